@@ -1,0 +1,23 @@
+cmake_minimum_required(VERSION 3.25)
+project(lcdspec VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Conformance harness and fuzzer for Crystalfontz LCD modules")
+
+option(LCDSPEC_TESTS "Build the tests" OFF)
+option(LCDSPEC_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
+set(LCDSPEC_CAPTURES "" CACHE PATH "Folder of outside captures; tests that need it skip without it")
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES AND NOT DEFINED ENV{CXXFLAGS})
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+include(GNUInstallDirs)
+include(ci/cmake/parts.cmake)
+
+add_subdirectory(reference)
+add_subdirectory(harness)
+
+include(ci/cmake/package.cmake)

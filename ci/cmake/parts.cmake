@@ -1,0 +1,55 @@
+# How each part of the project is built and tested.
+
+if(LCDSPEC_TESTS)
+  enable_testing()
+  find_package(GTest REQUIRED)
+  # Debian's Python packages are seen only by Debian's interpreter.
+  find_program(LCDSPEC_PYTHON_EXECUTABLE python3 HINTS /usr/bin REQUIRED)
+endif()
+
+function(lcdspec_set_warnings target)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wconversion
+                         -Wno-sign-conversion -Wno-missing-field-initializers
+                         $<$<BOOL:${LCDSPEC_WARNINGS_AS_ERRORS}>:-Werror>)
+endfunction()
+
+# Builds tests/*.cpp of the current folder as NAME_tests, linked with the other arguments.
+function(lcdspec_add_tests name)
+  file(GLOB sources CONFIGURE_DEPENDS tests/*.cpp)
+  if(NOT LCDSPEC_TESTS OR NOT sources)
+    return()
+  endif()
+  add_executable(${name}_tests ${sources})
+  target_link_libraries(${name}_tests PRIVATE ${ARGN} GTest::gtest_main)
+  target_include_directories(${name}_tests PRIVATE ${PROJECT_SOURCE_DIR})
+  lcdspec_set_warnings(${name}_tests)
+  add_test(NAME ${name} COMMAND ${name}_tests --gtest_brief=1)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "LCDSPEC_CAPTURES=${LCDSPEC_CAPTURES}")
+endfunction()
+
+# Builds the current folder of the harness as lcdspec_NAME, linked with the other arguments.
+function(lcdspec_add_part name)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  add_library(lcdspec_${name} STATIC ${sources})
+  target_link_libraries(lcdspec_${name} PUBLIC ${ARGN})
+  target_include_directories(lcdspec_${name} PUBLIC ${PROJECT_SOURCE_DIR})
+  lcdspec_set_warnings(lcdspec_${name})
+  lcdspec_add_tests(${name} lcdspec_${name})
+endfunction()
+
+# Makes each tests/test_*.py of the current folder a test. They find the built command in
+# $LCDSPEC and the build folder in $LCDSPEC_BUILD; further arguments are NAME=VALUE settings.
+function(lcdspec_add_pytests name)
+  if(NOT LCDSPEC_TESTS)
+    return()
+  endif()
+  file(GLOB files CONFIGURE_DEPENDS tests/test_*.py)
+  set(environment LCDSPEC=${PROJECT_BINARY_DIR}/bin/lcdspec LCDSPEC_BUILD=${PROJECT_BINARY_DIR}
+      LCDSPEC_CAPTURES=${LCDSPEC_CAPTURES} PYTHONDONTWRITEBYTECODE=1 ${ARGN})
+  foreach(file IN LISTS files)
+    cmake_path(GET file STEM stem)
+    add_test(NAME ${name}.${stem}
+             COMMAND ${LCDSPEC_PYTHON_EXECUTABLE} -m pytest -q -rs -p no:cacheprovider ${file})
+    set_tests_properties(${name}.${stem} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
+  endforeach()
+endfunction()

@@ -1,0 +1,14 @@
+file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
+add_library(lcdspec_reference STATIC ${sources})
+add_library(lcdspec::reference ALIAS lcdspec_reference)
+set_target_properties(lcdspec_reference PROPERTIES EXPORT_NAME reference)
+target_compile_features(lcdspec_reference PUBLIC cxx_std_20)
+target_include_directories(lcdspec_reference PUBLIC
+                           $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+lcdspec_set_warnings(lcdspec_reference)
+
+install(TARGETS lcdspec_reference EXPORT lcdspec)
+install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+
+lcdspec_add_tests(reference lcdspec_reference)

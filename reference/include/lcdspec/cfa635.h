@@ -1,0 +1,106 @@
+// The reference model of the CFA635.
+#pragma once
+
+#include <array>
+
+#include "lcdspec/cfa635_commands.h"
+#include "lcdspec/cfa635_profile.h"
+#include "lcdspec/display_state.h"
+#include "lcdspec/keys.h"
+#include "lcdspec/ks0073.h"
+#include "lcdspec/listener.h"
+#include "lcdspec/packet_decoder.h"
+
+namespace lcdspec {
+
+// A value: bytes, keys and time go in; answers, reports and findings go to the listener.
+// It answers at once, and starts with its boot finished.
+class Cfa635 {
+ public:
+  // What command 4 stores besides the controller's contents.
+  struct Settings {
+    std::uint8_t contrast = 120;
+    std::uint8_t backlight = 100;
+    std::uint8_t keypad_backlight = 100;
+    std::uint8_t press_mask = kAllKeysMask;
+    std::uint8_t release_mask = kAllKeysMask;
+    unsigned baud = 115200;
+    std::array<std::uint8_t, 8> led_pins{};  // from pin 5 up
+
+    bool operator==(const Settings&) const = default;
+  };
+
+  struct BootState {
+    std::array<std::array<std::uint8_t, cfa635::kColumns>, cfa635::kRows> codes{};
+    Glyphs glyphs{};
+    Cursor cursor;
+    Settings settings;
+
+    bool operator==(const BootState&) const = default;
+  };
+
+  // What survives a power cycle.
+  struct Memory {
+    std::array<std::uint8_t, cfa635::kUserFlashSize> user_flash{};
+    BootState boot_state;
+
+    static Memory factory();
+    bool operator==(const Memory&) const = default;
+  };
+
+  // Throws std::invalid_argument for a profile or memory that no module could have.
+  explicit Cfa635(Cfa635Profile profile = {}, const Memory& memory = Memory::factory());
+
+  // The bytes arrive back to back from now, so the clock moves on by their time on the wire.
+  void receive(ByteSpan bytes, Listener& listener);
+  void advance(Duration elapsed) { now_ += elapsed; }
+
+  // The host has stopped: an unfinished packet is dropped, and any held up behind it is run.
+  void flush(Listener& listener);
+
+  void press(Key key, Listener& listener) { set_key(key, true, listener); }
+  void release(Key key, Listener& listener) { set_key(key, false, listener); }
+  void power_cycle();
+
+  DisplayState state() const;
+  const Cfa635Profile& profile() const { return profile_; }
+  const Settings& settings() const { return settings_; }
+  const Memory& memory() const { return memory_; }
+  unsigned baud() const { return settings_.baud; }
+  Duration now() const { return now_; }
+
+  // How long the module stays deaf; zero once it has booted.
+  Duration boot_time_left() const { return std::max(Duration::zero(), deaf_until_ - now_); }
+
+  bool operator==(const Cfa635&) const = default;
+
+ private:
+  class Interpreter;
+
+  void set_key(Key key, bool pressed, Listener& listener);
+  void load_boot_state();
+  void store_boot_state();
+  void drop_while_deaf(ByteSpan& bytes, Listener& listener);
+  void take(const Frame& frame, Listener& listener);
+  void skip(Skipped skipped, Listener& listener);
+  void finish_reboot_request();
+
+  Cfa635Profile profile_;
+  Memory memory_;
+  Settings settings_;
+  Ks0073 controller_{cfa635::kColumns, cfa635::kRows};
+  std::uint8_t keys_down_ = 0;
+  std::uint8_t keys_pressed_ = 0;
+  std::uint8_t keys_released_ = 0;
+
+  PacketDecoder decoder_;
+  std::uint64_t received_ = 0;
+  std::uint64_t decoder_origin_ = 0;  // the offset of the decoder's first byte
+  bool in_noise_ = false;
+  bool reboot_requested_ = false;
+  bool deafness_reported_ = false;
+  Duration now_{};
+  Duration deaf_until_{};
+};
+
+}  // namespace lcdspec

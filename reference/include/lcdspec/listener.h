@@ -1,0 +1,59 @@
+// What comes out of a model. Models hold no listener: each call that can have an effect takes one.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "lcdspec/bytes.h"
+#include "lcdspec/packet_decoder.h"
+
+namespace lcdspec {
+
+// A rule that the host broke. The offset counts all bytes (or bus cycles) given to the model.
+struct Finding {
+  std::string requirement;
+  std::uint64_t offset = 0;
+  std::string message;
+
+  bool operator==(const Finding&) const = default;
+};
+
+// A command as the module understood it, announced before it takes effect.
+struct Command {
+  std::uint64_t offset = 0;
+  std::uint8_t code = 0;
+  std::string_view name;             // the datasheet's
+  std::string_view parameter_names;  // space-separated; the last takes all remaining bytes
+  ByteSpan parameters;
+};
+
+// Ignores everything; override what you need. Views are valid only during the call.
+class Listener {
+ public:
+  virtual ~Listener() = default;
+
+  // Bytes for the host, at the rate that the module sends them.
+  virtual void on_output(ByteSpan /*bytes*/, unsigned /*baud*/) {}
+  virtual void on_command(const Command& /*command*/) {}
+  // Printable bytes that a CFA632 or CFA634 took as text. A run may come in any pieces.
+  virtual void on_text(std::uint64_t /*offset*/, ByteSpan /*text*/) {}
+  // Bytes that a CFA635 dropped because they start no packet.
+  virtual void on_skipped(const Skipped& /*skipped*/) {}
+  virtual void on_finding(const Finding& /*finding*/) {}
+  // The model chose something that the datasheet leaves open; a real module may differ from here.
+  virtual void on_unspecified(std::string_view /*requirement*/, std::uint64_t /*offset*/) {}
+};
+
+// Keeps a model's output, findings and choices.
+struct Transcript : Listener {
+  Bytes output;
+  std::vector<Finding> findings;
+  std::vector<std::string> unspecified;
+
+  void on_output(ByteSpan bytes, unsigned baud) override;
+  void on_finding(const Finding& finding) override;
+  void on_unspecified(std::string_view requirement, std::uint64_t offset) override;
+};
+
+}  // namespace lcdspec

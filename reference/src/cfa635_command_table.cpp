@@ -1,0 +1,55 @@
+#include "cfa635_command_table.h"
+
+#include "lcdspec/cfa635_commands.h"
+#include "lcdspec/packet.h"
+
+namespace lcdspec::cfa635 {
+namespace {
+
+// Lengths are the widest that any firmware takes; handlers narrow them by profile.
+constexpr std::array<CommandRule, 64> kCommandRules{{
+    {"Ping", "ping", 0, kMaxDataLength},
+    {"Get Hardware & Firmware Version", "version", 0, 0},
+    {"Write User Flash Area", "flash-write", 16, 16},
+    {"Read User Flash Area", "flash-read", 0, 0},
+    {"Store Current State As Boot State", "boot-state", 0, 0},
+    {"Reboot", "reboot", 3, 3, "key"},
+    {"Clear LCD Screen", "clear", 0, 0},
+    {"Deprecated: Set LCD Contents, Line 1"},
+    {"Deprecated: Set LCD Contents, Line 2"},
+    {"Set LCD Special Character Data", "glyph", 9, 9, "index bitmap"},
+    {"Read 8 Bytes of LCD Memory", "memory", 1, 1, "address"},
+    {"Set LCD Cursor Position", "cursor", 2, 2, "column row"},
+    {"Set LCD Cursor Style", "cursor-style", 1, 1, "style"},
+    {"Set LCD Contrast", "contrast", 1, 1, "contrast"},
+    {"Set LCD & Keypad Backlight", "backlight", 1, 2, "backlight keypad"},
+    {"Deprecated"},
+    {"Set Up Fan Reporting"},
+    {"Set Fan Power"},
+    {"Read Temperature Sensors"},
+    {"Set Up Temperature Reporting"},
+    {"Arbitrary DOW Transaction"},
+    {"Deprecated"},
+    {"Send Command Directly to the LCD Controller", "controller", 2, 2, "location value"},
+    {"Configure Key Reporting", "key-masks", 2, 2, "press_mask release_mask"},
+    {"Read Keypad, Polled Mode", "key-poll", 0, 0},
+    {"Set Fan Power Fail-Safe"},
+    {"Set Fan Tachometer Glitch Filter"},
+    {"Query Fan Power & Fail-Safe Mask"},
+    {"Set ATX Power Switch Functionality"},
+    {"Enable/Disable and Reset the Watchdog"},
+    {"Read Reporting & Status", "status", 0, 0},
+    {"Send Data to LCD", "text", 3, kMaxDataLength, "column row text"},
+    {"Reserved for CFA631 Key Legends"},
+    {"Set Baud Rate", "baud", 1, 1, "rate"},
+    {"Set GPO Pin", "gpo", 2, 3, "pin level mode"},
+    {"Read GPIO and GPO Pin Levels"},
+}};
+
+}  // namespace
+
+const CommandRule& command_rule(std::uint8_t code) { return kCommandRules[code_of(code)]; }
+
+std::string_view command_name(std::uint8_t code) { return command_rule(code).name; }
+
+}  // namespace lcdspec::cfa635

@@ -1,0 +1,96 @@
+// The CFA632 and CFA634 as a terminal: printing, wrap, scroll and the marquee.
+#include <algorithm>
+
+#include "lcdspec/cfa63x.h"
+
+namespace lcdspec {
+namespace {
+
+using MarqueeTicks = std::chrono::duration<std::int64_t, std::ratio<1, 96>>;
+
+}  // namespace
+
+// Wrap is immediate: the last cell scrolls the screen at once.
+void Cfa63x::put(std::uint8_t code) {
+  if (settings_.column == profile_.columns) {
+    return;
+  }
+  controller_.row(settings_.row)[settings_.column] = code;
+  move_to(settings_.column + 1, settings_.row);
+  if (settings_.column == profile_.columns && settings_.wrap) {
+    settings_.column = 0;
+    line_feed();
+  }
+}
+
+void Cfa63x::move_to(int column, int row) {
+  settings_.column = column;
+  settings_.row = row;
+  controller_.move_to({column, row});
+}
+
+// Unspecified (cfa63x.scroll.time): how long a scroll keeps the firmware busy.
+void Cfa63x::line_feed() {
+  const int bottom = profile_.rows - 1;
+  if (settings_.row < bottom || !settings_.scroll) {
+    move_to(settings_.column, settings_.row < bottom ? settings_.row + 1 : 0);
+    return;
+  }
+  for (int row = 0; row < bottom; ++row) {
+    std::ranges::copy(controller_.row(row + 1), controller_.row(row).begin());
+  }
+  std::ranges::fill(controller_.row(bottom), CharacterController::kBlank);
+  move_to(settings_.column, bottom);
+  become_busy(profile_.scroll_time, "a scroll");
+}
+
+void Cfa63x::clear() {
+  controller_.execute(0x01);
+  move_to(0, 0);
+}
+
+// The row and the hidden characters form one ring, which turns to the left.
+void Cfa63x::move_marquee_until(Duration time) {
+  if (!settings_.marquee || time <= marquee_since_) {
+    return;
+  }
+  const Marquee& marquee = *settings_.marquee;
+  const std::int64_t updates =
+      std::chrono::floor<MarqueeTicks>(time - marquee_since_).count() / marquee.speed;
+  const std::int64_t pixels = settings_.marquee_shift + (updates - marquee_updates_) * marquee.step;
+  marquee_updates_ = updates;
+  settings_.marquee_shift = static_cast<int>(pixels % Ks0073::kCellWidth);
+
+  const std::span<std::uint8_t> row = controller_.row(marquee.row);
+  auto& hidden = settings_.hidden;
+  const std::int64_t ring = std::ssize(row) + std::ssize(hidden);
+  for (std::int64_t cells = pixels / Ks0073::kCellWidth % ring; cells > 0; --cells) {
+    std::rotate(row.begin(), row.begin() + 1, row.end());
+    std::swap(row.back(), hidden.front());
+    std::rotate(hidden.begin(), hidden.begin() + 1, hidden.end());
+  }
+}
+
+void Cfa63x::schedule() {
+  next_timer_ = boot_screen_until_.value_or(Duration::max());
+  if (settings_.marquee) {
+    const MarqueeTicks next_update((marquee_updates_ + 1) * settings_.marquee->speed);
+    next_timer_ = std::min(next_timer_, marquee_since_ + std::chrono::ceil<Duration>(next_update));
+  }
+}
+
+DisplayState Cfa63x::state() const {
+  DisplayState state;
+  state.model = profile_.model;
+  controller_.show(state);
+  state.backlight = settings_.backlight;
+  state.contrast = settings_.contrast;
+  state.marquee = settings_.marquee;
+  state.baud = baud_;
+  if (settings_.marquee) {
+    state.shifts[settings_.marquee->row] += settings_.marquee_shift;
+  }
+  return state;
+}
+
+}  // namespace lcdspec

@@ -1,0 +1,29 @@
+#include "lcdspec/cfa635_profile.h"
+#include "lcdspec/cfa63x_profile.h"
+
+namespace lcdspec {
+
+std::vector<Cfa635Profile> cfa635_profiles() {
+  return {
+      {},
+      {.name = "v1.6",
+       .version = "CFA635:h1.1,v1.6",
+       .cursor_style_4 = Support::accepted,
+       .two_byte_backlight = Support::refused,
+       .three_byte_gpo = Support::accepted,
+       .blinking_underline = false},
+      {.name = "u2.6",
+       .version = "XES635:h1.5,u2.6",
+       .cursor_style_4 = Support::accepted,
+       .two_byte_backlight = Support::accepted,
+       .three_byte_gpo = Support::accepted,
+       .changes_baud = false,
+       .stores_baud = false},
+  };
+}
+
+Cfa63xProfile Cfa63xProfile::cfa632() {
+  return {.model = "cfa632", .columns = 16, .rows = 2, .large_digits = false};
+}
+
+}  // namespace lcdspec
