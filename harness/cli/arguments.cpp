@@ -1,0 +1,110 @@
+#include "harness/cli/arguments.h"
+
+#include <CLI/CLI.hpp>
+#include <charconv>
+
+#include "harness/support/errors.h"
+#include "harness/support/output_file.h"
+#include "harness/support/text.h"
+
+namespace lcdspec {
+namespace {
+
+// CLI11 would read 010 as octal, and -1 as a huge unsigned number.
+template <class Number>
+void add_number(CLI::App& command, const std::string& name, Number& target, Number low, Number high,
+                const std::string& help) {
+  const auto read = [name, low, high, &target](const std::string& typed) {
+    const char* end = typed.data() + typed.size();
+    const auto [stop, error] = std::from_chars(typed.data(), end, target);
+    if (error != std::errc() || stop != end || !(target >= low && target <= high)) {
+      std::ostringstream message;
+      message << name << " takes a number from " << low << " to " << high << ", not '" << typed
+              << "'";
+      throw InputError(message.str());
+    }
+  };
+  command.add_option_function<std::string>(name, read, help)->type_name("N");
+}
+
+// An unset shell variable must not turn `--port "$PORT"` into a passing run on the model.
+std::string refuse_empty(const std::string& typed) {
+  return typed.empty() ? "the value is empty" : "";
+}
+
+}  // namespace
+
+void Arguments::flag(const std::string& name, bool& target, const std::string& help) {
+  command_.add_flag(name, target, help);
+}
+
+void Arguments::text(const std::string& name, const std::string& value, std::string& target,
+                     const std::string& help) {
+  command_.add_option(name, target, help)->type_name(value)->check(refuse_empty);
+}
+
+void Arguments::texts(const std::string& name, const std::string& value,
+                      std::vector<std::string>& target, const std::string& help) {
+  const auto add = [&target](const std::string& typed) { target.push_back(typed); };
+  CLI::Option* option = command_.add_option(name, CLI::callback_t(), help);
+  option->type_name(value)->check(refuse_empty)->each(add)->take_all();
+  if (!name.starts_with('-')) {
+    option->expected(0, -1)->allow_extra_args();
+  }
+}
+
+void Arguments::number(const std::string& name, unsigned& target, unsigned low, unsigned high,
+                       const std::string& help) {
+  add_number(command_, name, target, low, high, help);
+}
+
+void Arguments::number(const std::string& name, std::uint64_t& target, const std::string& help) {
+  add_number<std::uint64_t>(command_, name, target, 0, UINT64_MAX, help);
+}
+
+void Arguments::number(const std::string& name, double& target, double low, double high,
+                       const std::string& help) {
+  add_number(command_, name, target, low, high, help);
+}
+
+void Arguments::require(const std::string& name) { command_.get_option(name)->required(); }
+
+void Arguments::exclude(const std::string& name, const std::string& other) {
+  command_.get_option(name)->excludes(command_.get_option(other));
+}
+
+int dispatch(const std::vector<CommandEntry>& commands, int argc, char** argv) {
+  CLI::App app("Conformance harness and fuzzer for Crystalfontz LCD modules", "lcdspec");
+  app.set_version_flag("--version", "lcdspec " LCDSPEC_VERSION);
+  app.require_subcommand(0, 1);
+  std::vector<std::string_view> names;
+  for (const CommandEntry& entry : commands) {
+    Arguments arguments(*app.add_subcommand(entry.name, entry.summary));
+    entry.command->declare(arguments);
+    names.emplace_back(entry.name);
+  }
+  if (argc > 1 && argv[1][0] != '-' && std::ranges::count(names, argv[1]) == 0) {
+    throw InputError("unknown command '" + std::string(argv[1]) + "'" +
+                     did_you_mean(argv[1], names) + "\nSee 'lcdspec --help'.");
+  }
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    std::ostringstream text;
+    app.exit(request, text);
+    write_file("-", text.str());
+    return kExitOk;
+  } catch (const CLI::ParseError& error) {
+    const auto named = app.get_subcommands();
+    throw InputError(std::string(error.what()) + "\nSee 'lcdspec " +
+                     (named.empty() ? "" : named.front()->get_name() + " ") + "--help'.");
+  }
+  for (const CommandEntry& entry : commands) {
+    if (app.got_subcommand(entry.name)) {
+      return entry.command->run();
+    }
+  }
+  throw InputError("name a command\n" + app.help());
+}
+
+}  // namespace lcdspec

@@ -1,0 +1,17 @@
+// The commands, one file each.
+#pragma once
+
+#include "harness/cli/arguments.h"
+
+namespace lcdspec {
+
+CommandEntry run_command();
+CommandEntry list_command();
+CommandEntry emulate_command();
+CommandEntry ctl_command();
+CommandEntry decode_command();
+CommandEntry explore_command();
+CommandEntry diff_command();
+CommandEntry ports_command();
+
+}  // namespace lcdspec

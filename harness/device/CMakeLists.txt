@@ -1,0 +1,1 @@
+lcdspec_add_part(device lcdspec_support nlohmann_json::nlohmann_json)

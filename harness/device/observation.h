@@ -1,0 +1,40 @@
+// What somebody saw of a module: a state, and which parts of it are real.
+#pragma once
+
+#include <set>
+#include <string>
+
+#include "harness/device/model_info.h"
+#include "lcdspec/display_state.h"
+
+namespace lcdspec {
+
+enum class Aspect : std::uint8_t {
+  codes,
+  glyphs,
+  pixels,
+  display_on,
+  shifts,
+  cursor_position,
+  cursor_style,
+  contrast,
+  backlight,
+  keypad_backlight,
+  leds,
+  marquee,
+};
+
+struct Observation {
+  DisplayState state;
+  std::set<Aspect> seen;
+
+  bool has(Aspect aspect) const { return seen.contains(aspect); }
+
+  // Everything that a model has.
+  static Observation of(DisplayState state);
+};
+
+// A blank screen of the right size.
+DisplayState blank_state(const ModelInfo& model);
+
+}  // namespace lcdspec

@@ -1,0 +1,48 @@
+#include "harness/device/packet_text.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "harness/support/text.h"
+#include "lcdspec/cfa635_commands.h"
+#include "lcdspec/keys.h"
+
+namespace lcdspec {
+namespace {
+
+std::string key_event_text(ByteSpan data) {
+  for (const Key key : kKeys) {
+    for (const bool pressed : {true, false}) {
+      if (data.size() == 1 && data[0] == report_code(key, pressed)) {
+        return fmt::format(", {} {}", to_string(key), pressed ? "pressed" : "released");
+      }
+    }
+  }
+  return {};
+}
+
+}  // namespace
+
+std::string data_text(ByteSpan data) {
+  const bool is_text = data.size() >= 2 && std::ranges::all_of(data, [](std::uint8_t byte) {
+                         return byte >= 0x20 && byte < 0x7F;
+                       });
+  return is_text && std::ranges::any_of(data, [](std::uint8_t byte) { return byte > '?'; })
+             ? quoted_bytes(data)
+             : hex(data);
+}
+
+std::string describe(const Packet& packet) {
+  constexpr std::array kKinds{"command", "reply", "report", "error"};
+  const bool is_key = packet.type() == kKeyReportType;
+  const std::string_view name = packet.kind() != PacketKind::report
+                                    ? cfa635::command_name(packet.code())
+                                : is_key ? "Key Activity"
+                                         : "Not Supported";
+  return fmt::format("{} 0x{:02X} ({}){}{}{}", kKinds.at(packet.type() >> 6), packet.type(), name,
+                     packet.data().empty() ? "" : " ", data_text(packet.data()),
+                     is_key ? key_event_text(packet.data()) : "");
+}
+
+}  // namespace lcdspec

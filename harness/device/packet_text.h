@@ -1,0 +1,16 @@
+// Packets in words.
+#pragma once
+
+#include <string>
+
+#include "lcdspec/packet.h"
+
+namespace lcdspec {
+
+// Text in quotes where the bytes look like text, and otherwise hex.
+std::string data_text(ByteSpan data);
+
+// `reply 0x40 (Ping) "hi"`, `error 0xC5 (Reboot)`, `report 0x80 (Key Activity) 05, enter pressed`
+std::string describe(const Packet& packet);
+
+}  // namespace lcdspec

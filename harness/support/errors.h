@@ -1,0 +1,33 @@
+// The two ways in which a command ends early. Their messages are for the user, and say what to do.
+#pragma once
+
+#include <stdexcept>
+
+namespace lcdspec {
+
+enum ExitStatus : int {
+  kExitOk = 0,          // nothing failed, and something was observed
+  kExitFailed = 1,      // a case failed, runs differ, or a capture has findings
+  kExitBadInput = 2,    // bad usage, or a file that cannot be read or written
+  kExitCannotTest = 3,  // no port, no answer at all, nothing observable
+};
+
+// The user's arguments or files are at fault.
+class InputError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// The bench is at fault: the port, the device or the rig.
+class BenchError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// The port was open and has gone.
+class PortLost : public BenchError {
+ public:
+  using BenchError::BenchError;
+};
+
+}  // namespace lcdspec

@@ -1,0 +1,45 @@
+// Reads users' files. Every failure is an InputError that names the file and the cause.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "harness/support/file_descriptor.h"
+#include "lcdspec/bytes.h"
+
+namespace lcdspec {
+
+inline constexpr std::size_t kMaxTextFileSize = std::size_t{4} << 20;
+
+// A file read in pieces; "-" is standard input.
+class InputFile {
+ public:
+  explicit InputFile(std::string path);
+
+  // Fills `buffer` unless the file ends first; returns how many bytes it got.
+  std::size_t read(std::span<std::uint8_t> buffer);
+
+  const std::string& path() const { return path_; }
+
+ private:
+  std::string path_;
+  FileDescriptor descriptor_;
+};
+
+// All of a file, which is refused as soon as it passes `limit` bytes.
+std::string read_file(const std::string& path, std::size_t limit = kMaxTextFileSize);
+
+enum class TextEncoding : std::uint8_t { utf8, utf16_little, utf16_big, utf32_little, utf32_big };
+
+// From the byte-order mark, or from the zeros that ASCII has in UTF-16.
+TextEncoding detect_encoding(std::string_view start);
+
+// Text as people save it (UTF-8, -16 or -32 with or without a mark, Windows-1252; any line ends)
+// as UTF-8 with \n line ends. Binary data is refused. `name` is for messages.
+std::string decode_text(std::string_view raw, std::string_view name);
+
+inline std::string read_text_file(const std::string& path, std::size_t limit = kMaxTextFileSize) {
+  return decode_text(read_file(path, limit), path);
+}
+
+}  // namespace lcdspec

@@ -1,0 +1,39 @@
+// Small jobs on UTF-8 text.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "lcdspec/bytes.h"
+
+namespace lcdspec {
+
+// Takes one character off the front of `text`. Takes one byte and gives nothing if it is not UTF-8.
+std::optional<char32_t> take_character(std::string_view& text);
+
+bool is_utf8(std::string_view text);
+std::size_t character_count(std::string_view text);
+std::string lower_case(std::string_view text);
+std::string_view trimmed(std::string_view text);
+std::vector<std::string_view> split(std::string_view text, char separator);
+
+// Safe to show anywhere: control characters, direction overrides and stray bytes become \xHH.
+// Line breaks too, unless they are kept.
+std::string printable(std::string_view text, bool keep_line_breaks = false);
+
+// In the scenario language's notation, with its quotes: "\012Hi".
+std::string quoted_bytes(ByteSpan bytes);
+
+// One word for a POSIX shell.
+std::string shell_quoted(std::string_view word);
+
+// "250 ms", "5.1 ms", "1.5 s", "40 us"
+std::string duration_text(Duration time);
+
+// "; did you mean 'x'?" if one of `known` is close to `typed`, and otherwise nothing.
+std::string did_you_mean(std::string_view typed, std::span<const std::string_view> known);
+
+}  // namespace lcdspec
