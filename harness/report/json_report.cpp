@@ -1,0 +1,163 @@
+#include <nlohmann/json.hpp>
+
+#include "harness/device/state_json.h"
+#include "harness/report/matrix.h"
+#include "harness/report/overview.h"
+#include "harness/report/reports.h"
+#include "harness/support/text.h"
+#include "lcdspec/cfa635_commands.h"
+
+namespace lcdspec {
+namespace {
+
+using ReportJson = nlohmann::ordered_json;
+
+ReportJson text_or_null(const std::string& text) {
+  return text.empty() ? ReportJson() : ReportJson(text);
+}
+
+ReportJson device_json(const DeviceIdentity& device) {
+  return {{"model", device.model},
+          {"port", text_or_null(device.port)},
+          {"usb", text_or_null(device.usb)},
+          {"baud", device.baud == 0 ? ReportJson() : ReportJson(device.baud)},
+          {"version", text_or_null(device.version)},
+          {"profile", text_or_null(device.profile)},
+          {"known_firmware", device.known_firmware},
+          {"rig", text_or_null(device.rig)},
+          {"fault", text_or_null(device.fault)}};
+}
+
+ReportJson exhibit_json(const Exhibit& exhibit) {
+  ReportJson json{{"text", exhibit.text}};
+  if (exhibit.screen) {
+    json["screen"] = state_json(*exhibit.screen);
+  }
+  return json;
+}
+
+ReportJson failure_json(const Failure& failure) {
+  ReportJson traffic = ReportJson::array();
+  for (const Traffic& entry : failure.traffic) {
+    traffic.push_back({{"at_ms", to_milliseconds(entry.at)},
+                       {"from", entry.from_host ? "host" : "device"},
+                       {"bytes", hex(entry.bytes)},
+                       {"meaning", entry.meaning}});
+  }
+  return {{"line", failure.line},
+          {"source", failure.source},
+          {"sweep", failure.sweep},
+          {"field", failure.field},
+          {"expected", exhibit_json(failure.expected)},
+          {"actual", exhibit_json(failure.actual)},
+          {"traffic", std::move(traffic)}};
+}
+
+ReportJson case_json(const CaseResult& result) {
+  ReportJson json{{"id", result.id},
+                  {"verdict", to_string(result.verdict)},
+                  {"requirements", result.requirements},
+                  {"title", result.title},
+                  {"model", result.model},
+                  {"file", result.file},
+                  {"line", result.line},
+                  {"duration_ms", to_milliseconds(result.duration)}};
+  if (!result.reason.empty()) {
+    json["reason"] = result.reason;
+  }
+  if (result.unexpected_pass) {
+    json["unexpected_pass"] = true;
+  }
+  for (const Note& note : result.notes) {
+    json["notes"].push_back({{"label", note.label}, {"value", note.value}});
+  }
+  if (result.failure) {
+    json["failure"] = failure_json(*result.failure);
+  }
+  if (result.failure || result.verdict == Verdict::error) {
+    json["rerun"] = result.rerun;
+  }
+  return json;
+}
+
+// `counter` is a run or a row of the matrix.
+template <class Counter>
+ReportJson verdict_counts_json(const Counter& counter) {
+  ReportJson json;
+  for (const Verdict verdict : kVerdicts) {
+    json[std::string(to_string(verdict))] = counter.count(verdict);
+  }
+  return json;
+}
+
+ReportJson matrix_json(const RunResult& run) {
+  ReportJson json = ReportJson::array();
+  for (const ModelMatrix& matrix : requirement_matrix(run)) {
+    for (const MatrixRow& row : matrix.rows) {
+      json.push_back({{"id", row.requirement->id},
+                      {"model", matrix.model},
+                      {"standing", to_string(row.standing)},
+                      {"level", row.requirement->unspecified ? "unspecified" : "required"},
+                      {"statement", row.requirement->statement},
+                      {"section", row.requirement->section},
+                      {"verdicts", verdict_counts_json(row)}});
+    }
+  }
+  return json;
+}
+
+ReportJson reply_times_json(const RunResult& run) {
+  ReportJson json = ReportJson::array();
+  for (const CommandTimes& times : reply_times_by_command(run)) {
+    json.push_back({{"model", times.model},
+                    {"command", times.code},
+                    {"name", cfa635::command_name(times.code)},
+                    {"count", times.count},
+                    {"min_ms", to_milliseconds(times.fastest)},
+                    {"median_ms", to_milliseconds(times.median)},
+                    {"max_ms", to_milliseconds(times.slowest)}});
+  }
+  return json;
+}
+
+// JSON has no way to hold a stray byte, and U+FFFD would make different ones look the same.
+void spell_out_stray_bytes(ReportJson& json) {
+  if (json.is_structured()) {
+    for (ReportJson& member : json) {
+      spell_out_stray_bytes(member);
+    }
+  } else if (auto* text = json.get_ptr<std::string*>(); text != nullptr && !is_utf8(*text)) {
+    *text = printable(*text, true);
+  }
+}
+
+}  // namespace
+
+std::string json_report(const RunResult& run) {
+  ReportJson json{{"schema", kReportSchema},
+                  {"lcdspec", LCDSPEC_VERSION},
+                  {"started", start_time_text(run)},
+                  {"elapsed_ms", to_milliseconds(run.elapsed)},
+                  {"timeout_scale", run.timeout_scale},
+                  {"summary",
+                   {{"exit_status", static_cast<int>(run.exit_status())},
+                    {"stopped", text_or_null(run.stopped)},
+                    {"verdicts", verdict_counts_json(run)}}},
+                  {"messages", run.messages},
+                  {"devices", ReportJson::array()}};
+  for (const DeviceIdentity& device : run.devices) {
+    json["devices"].push_back(device_json(device));
+  }
+  ReportJson cases = ReportJson::array();
+  for (const CaseResult& result : run.cases) {
+    cases.push_back(case_json(result));
+  }
+  json["cases"] = std::move(cases);
+  json["requirements"] = matrix_json(run);
+  json["reply_times"] = reply_times_json(run);
+  spell_out_stray_bytes(json);
+  // In ASCII, so that `--json -` puts no control character on a terminal.
+  return json.dump(1, ' ', true) + '\n';
+}
+
+}  // namespace lcdspec

@@ -1,0 +1,87 @@
+#include "harness/report/matrix.h"
+
+#include <algorithm>
+#include <map>
+
+namespace lcdspec {
+namespace {
+
+Standing standing_of(const MatrixRow& row) {
+  if (row.cases.empty()) {
+    return Standing::not_run;
+  }
+  if (row.count(Verdict::fail) + row.count(Verdict::known) > 0) {
+    return Standing::fails;
+  }
+  if (row.requirement->binds_host) {
+    return Standing::host_rule;
+  }
+  if (row.count(Verdict::pass) > 0) {
+    return row.requirement->unspecified ? Standing::noted : Standing::holds;
+  }
+  return row.count(Verdict::noted) > 0 ? Standing::noted : Standing::unobserved;
+}
+
+ModelMatrix matrix_of(const RunResult& run, const std::string& model) {
+  std::map<std::string_view, std::vector<const CaseResult*>> covering;
+  for (const CaseResult& result : run.cases) {
+    if (result.model != model) {
+      continue;
+    }
+    for (const std::string& id : result.requirements) {
+      std::vector<const CaseResult*>& cases = covering[id];
+      if (cases.empty() || cases.back() != &result) {
+        cases.push_back(&result);
+      }
+    }
+  }
+  ModelMatrix matrix{model, {}};
+  for (const Requirement& requirement : run.requirements) {
+    if (std::ranges::count(requirement.modules, model) > 0) {
+      MatrixRow row{&requirement, covering[requirement.id]};
+      row.standing = standing_of(row);
+      matrix.rows.push_back(std::move(row));
+    }
+  }
+  return matrix;
+}
+
+}  // namespace
+
+std::string_view to_string(Standing standing) {
+  constexpr std::array kNames{"holds", "fails", "noted", "unobserved", "host-rule", "not-run"};
+  return kNames.at(static_cast<std::size_t>(standing));
+}
+
+std::string_view count_label(Standing standing) {
+  constexpr std::array kLabels{"held", "not held", "noted", "not seen", "for the host", "not run"};
+  return kLabels.at(static_cast<std::size_t>(standing));
+}
+
+std::size_t MatrixRow::count(Verdict verdict) const {
+  return std::ranges::count(cases, verdict, &CaseResult::verdict);
+}
+
+bool MatrixRow::holds_in_part() const {
+  return standing == Standing::holds && count(Verdict::pass) + count(Verdict::noted) < cases.size();
+}
+
+std::size_t ModelMatrix::count(Standing standing) const {
+  return std::ranges::count(rows, standing, &MatrixRow::standing);
+}
+
+std::size_t ModelMatrix::count_holding_in_part() const {
+  return std::ranges::count_if(rows, &MatrixRow::holds_in_part);
+}
+
+std::vector<ModelMatrix> requirement_matrix(const RunResult& run) {
+  std::vector<ModelMatrix> matrices;
+  for (const DeviceIdentity& device : run.devices) {
+    if (ModelMatrix matrix = matrix_of(run, device.model); !matrix.rows.empty()) {
+      matrices.push_back(std::move(matrix));
+    }
+  }
+  return matrices;
+}
+
+}  // namespace lcdspec

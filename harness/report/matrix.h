@@ -1,0 +1,53 @@
+// What a run shows about each statement of the datasheets.
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "harness/verdict/results.h"
+
+namespace lcdspec {
+
+enum class Standing : std::uint8_t {
+  holds,       // a case passed, and none failed
+  fails,       // a case failed, be it a known deviation
+  noted,       // seen, but not judged
+  unobserved,  // it has cases, and none of them saw anything through
+  host_rule,   // says nothing about the device
+  not_run,     // no case of this run covers it
+};
+
+inline constexpr std::array kStandings{Standing::holds,     Standing::fails,
+                                       Standing::noted,     Standing::unobserved,
+                                       Standing::host_rule, Standing::not_run};
+
+// As stored: "holds", "host-rule".
+std::string_view to_string(Standing standing);
+
+// As shown after a count: "not held".
+std::string_view count_label(Standing standing);
+
+struct MatrixRow {
+  const Requirement* requirement = nullptr;
+  std::vector<const CaseResult*> cases;
+  Standing standing = Standing::not_run;
+
+  std::size_t count(Verdict verdict) const;
+
+  // It holds as far as was seen, but some of its cases were unobserved, skipped or cut short.
+  bool holds_in_part() const;
+};
+
+struct ModelMatrix {
+  std::string model;
+  std::vector<MatrixRow> rows;
+
+  std::size_t count(Standing standing) const;
+  std::size_t count_holding_in_part() const;
+};
+
+// One matrix for each model that has requirements. It points into `run`.
+std::vector<ModelMatrix> requirement_matrix(const RunResult& run);
+
+}  // namespace lcdspec

@@ -1,0 +1,65 @@
+#include "harness/report/mismatch.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "harness/support/text.h"
+
+namespace lcdspec {
+namespace {
+
+// One value for each cell or pixel, equal where they look the same.
+std::vector<std::u32string> looks_of(const DisplayState& state, bool shown) {
+  std::vector<std::u32string> rows;
+  for (const Bytes& codes : state.codes) {
+    std::u32string& row = rows.emplace_back();
+    for (const std::uint8_t code : codes) {
+      row += shown ? to_unicode(state.rom, code) : U' ';
+    }
+  }
+  for (const std::vector<bool>& pixels : state.pixels) {
+    std::u32string& row = rows.emplace_back();
+    for (const bool lit : pixels) {
+      row += shown && lit ? U'#' : U' ';
+    }
+  }
+  return rows;
+}
+
+}  // namespace
+
+std::string place_text(const CaseResult& result) {
+  if (!result.failure || result.failure->line == 0) {
+    return fmt::format("{}:{}: case {}", result.file, result.line, result.title);
+  }
+  std::string source(trimmed(result.failure->source));
+  std::ranges::replace(source, '\t', ' ');
+  return fmt::format("{}:{}: {}", result.file, result.failure->line, source);
+}
+
+std::vector<std::vector<bool>> screen_differences(const DisplayState& expected,
+                                                  const DisplayState& actual) {
+  // Two blank screens can differ only in what they hold.
+  const bool both_off = !expected.display_on && !actual.display_on;
+  const std::vector<std::u32string> wanted = looks_of(expected, expected.display_on || both_off);
+  const std::vector<std::u32string> got = looks_of(actual, actual.display_on || both_off);
+  std::vector<std::vector<bool>> differences(got.size());
+  for (std::size_t row = 0; row < got.size(); ++row) {
+    for (std::size_t column = 0; column < got[row].size(); ++column) {
+      differences[row].push_back(row >= wanted.size() || column >= wanted[row].size() ||
+                                 wanted[row][column] != got[row][column]);
+    }
+  }
+  return differences;
+}
+
+std::string traffic_bytes_text(const Traffic& entry, std::size_t limit) {
+  if (entry.bytes.size() <= limit) {
+    return hex(entry.bytes);
+  }
+  return fmt::format("{} ... ({} bytes)", hex(ByteSpan(entry.bytes).first(limit)),
+                     entry.bytes.size());
+}
+
+}  // namespace lcdspec

@@ -1,0 +1,21 @@
+// The parts of a failure that the terminal and the page show alike.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "harness/verdict/results.h"
+
+namespace lcdspec {
+
+// "file:line: the scenario's line", or the case's own place if no line of it failed. Not escaped.
+std::string place_text(const CaseResult& result);
+
+// By row: the cells that look different, or on a graphic module the pixels. Has `actual`'s shape.
+std::vector<std::vector<bool>> screen_differences(const DisplayState& expected,
+                                                  const DisplayState& actual);
+
+// In hex, cut short after `limit` bytes.
+std::string traffic_bytes_text(const Traffic& entry, std::size_t limit);
+
+}  // namespace lcdspec

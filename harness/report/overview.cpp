@@ -1,0 +1,94 @@
+#include "harness/report/overview.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <ctime>
+#include <map>
+
+namespace lcdspec {
+
+std::string_view headline(const RunResult& run) {
+  const bool complete = run.stopped.empty() && run.count(Verdict::error) == 0;
+  if (run.exit_status() == kExitFailed) {
+    return complete ? "Failed" : "Failed and incomplete";
+  }
+  if (run.exit_status() == kExitCannotTest) {
+    return complete ? "Nothing observed" : "Incomplete";
+  }
+  if (run.count(Verdict::pass) == 0) {
+    return "Nothing failed";
+  }
+  return run.count(Verdict::known) > 0 ? "Passed with known deviations" : "Passed";
+}
+
+std::string counted(std::size_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string start_time_text(const RunResult& run) {
+  const std::time_t seconds = std::chrono::system_clock::to_time_t(run.started);
+  std::tm utc{};
+  ::gmtime_r(&seconds, &utc);
+  std::array<char, 32> text{};
+  return {text.data(), std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%SZ", &utc)};
+}
+
+double to_milliseconds(Duration time) {
+  return static_cast<double>(std::chrono::round<std::chrono::microseconds>(time).count()) / 1000;
+}
+
+std::vector<IdentityField> identity_fields(const DeviceIdentity& device) {
+  std::vector<IdentityField> fields{
+      {"device", device.port.empty() ? "built-in model" : device.port},
+      {"fault", device.fault},
+      {"usb", device.usb},
+      {"version", device.version},
+      {"profile",
+       device.profile + (device.known_firmware ? "" : " (the default: the firmware is unknown)")},
+      {"baud", device.baud == 0 ? "" : std::to_string(device.baud)},
+      {"rig", device.port.empty()  ? ""
+              : device.rig.empty() ? "none"
+                                   : device.rig},
+  };
+  std::erase_if(fields, [](const IdentityField& field) { return field.value.empty(); });
+  return fields;
+}
+
+std::vector<FoldedReason> fold_reasons(const RunResult& run, Verdict verdict) {
+  std::map<std::string_view, std::vector<const CaseResult*>> by_reason;
+  for (const CaseResult& result : run.cases) {
+    if (result.verdict == verdict) {
+      by_reason[result.reason].push_back(&result);
+    }
+  }
+  std::vector<FoldedReason> folded;
+  folded.reserve(by_reason.size());
+  for (auto& [reason, cases] : by_reason) {
+    folded.push_back({std::string(reason), std::move(cases)});
+  }
+  std::ranges::sort(folded, [](const FoldedReason& one, const FoldedReason& other) {
+    return one.cases.size() != other.cases.size() ? one.cases.size() > other.cases.size()
+                                                  : one.reason < other.reason;
+  });
+  return folded;
+}
+
+std::vector<CommandTimes> reply_times_by_command(const RunResult& run) {
+  std::map<std::pair<std::string_view, std::uint8_t>, std::vector<Duration>> samples;
+  for (const CaseResult& result : run.cases) {
+    for (const ReplyTime& reply : result.reply_times) {
+      samples[{result.model, reply.code}].push_back(reply.time);
+    }
+  }
+  std::vector<CommandTimes> commands;
+  for (auto& [key, times] : samples) {
+    std::ranges::sort(times);
+    // The lower of two middle values, since a busy host only ever adds time.
+    commands.push_back({std::string(key.first), key.second, times.size(), times.front(),
+                        times[(times.size() - 1) / 2], times.back()});
+  }
+  return commands;
+}
+
+}  // namespace lcdspec

@@ -1,0 +1,50 @@
+// What every report says about a run as a whole, worked out once. The text is not yet escaped.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "harness/verdict/results.h"
+
+namespace lcdspec {
+
+// "Passed", "Failed", "Incomplete", "Nothing observed", ...
+std::string_view headline(const RunResult& run);
+
+// "1 case", "2 cases"
+std::string counted(std::size_t count, std::string_view noun);
+
+// "2026-03-01T09:30:00Z"
+std::string start_time_text(const RunResult& run);
+
+double to_milliseconds(Duration time);
+
+struct IdentityField {
+  std::string name;
+  std::string value;
+};
+
+// Those that the device has, without the model.
+std::vector<IdentityField> identity_fields(const DeviceIdentity& device);
+
+struct FoldedReason {
+  std::string reason;
+  std::vector<const CaseResult*> cases;
+};
+
+// The cases with this verdict by their reason, the commonest first. It points into `run`.
+std::vector<FoldedReason> fold_reasons(const RunResult& run, Verdict verdict);
+
+struct CommandTimes {
+  std::string model;
+  std::uint8_t code = 0;
+  std::size_t count = 0;
+  Duration fastest{};
+  Duration median{};
+  Duration slowest{};
+};
+
+// In the order of models and codes.
+std::vector<CommandTimes> reply_times_by_command(const RunResult& run);
+
+}  // namespace lcdspec

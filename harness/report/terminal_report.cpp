@@ -1,0 +1,219 @@
+#include "harness/report/terminal_report.h"
+
+#include <fmt/core.h>
+#include <poll.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstdlib>
+#include <cstring>
+
+#include "harness/report/matrix.h"
+#include "harness/report/overview.h"
+#include "harness/report/reports.h"
+#include "harness/report/terminal_text.h"
+#include "harness/support/output_file.h"
+#include "harness/support/text.h"
+
+namespace lcdspec {
+namespace {
+
+constexpr std::string_view kEraseLine = "\r\x1b[K";
+constexpr std::size_t kReasonsListed = 8;
+
+bool can_redraw(int descriptor) {
+  const char* terminal = std::getenv("TERM");
+  return ::isatty(descriptor) == 1 && (terminal == nullptr || std::string_view(terminal) != "dumb");
+}
+
+std::size_t terminal_columns(int descriptor) {
+  winsize size{};
+  return ::ioctl(descriptor, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+}
+
+// Leaves the cause of a failure in errno.
+bool write_whole(int descriptor, std::string_view text) {
+  while (!text.empty()) {
+    const ssize_t count = ::write(descriptor, text.data(), text.size());
+    if (count >= 0) {
+      text.remove_prefix(count);
+    } else if (errno == EAGAIN) {
+      pollfd writable{descriptor, POLLOUT, 0};
+      ::poll(&writable, 1, -1);
+    } else if (errno != EINTR) {
+      return false;
+    }
+  }
+  return true;
+}
+
+Ink ink_of(Verdict verdict) {
+  constexpr std::array kInks{Ink::green,  Ink::red,    Ink::yellow, Ink::cyan,
+                             Ink::yellow, Ink::yellow, Ink::red};
+  return kInks.at(static_cast<std::size_t>(verdict));
+}
+
+std::string case_line(const CaseResult& result, bool colour) {
+  const std::string_view word = result.verdict == Verdict::fail    ? "FAIL"
+                                : result.verdict == Verdict::error ? "ERROR"
+                                                                   : to_string(result.verdict);
+  return fmt::format("{} {}\n", inked(word, ink_of(result.verdict), colour), printable(result.id));
+}
+
+std::string device_line(const DeviceIdentity& device, bool colour) {
+  std::string line = inked(printable(device.model), Ink::bold, colour);
+  for (const IdentityField& field : identity_fields(device)) {
+    line += (field.name == "device" ? ": " : ", " + field.name + " ") + printable(field.value);
+  }
+  return line + '\n';
+}
+
+std::string standings_line(const ModelMatrix& matrix) {
+  std::string line;
+  for (const Standing standing : kStandings) {
+    if (const std::size_t count = matrix.count(standing); count > 0) {
+      line += fmt::format("{}{} {}", line.empty() ? "" : ", ", count, count_label(standing));
+    }
+    if (standing == Standing::holds && matrix.count_holding_in_part() > 0) {
+      line += fmt::format(" ({} seen in part)", matrix.count_holding_in_part());
+    }
+  }
+  return "  requirements: " + line + '\n';
+}
+
+std::string devices_text(const RunResult& run, bool colour) {
+  const std::vector<ModelMatrix> matrices = requirement_matrix(run);
+  std::string text;
+  for (const DeviceIdentity& device : run.devices) {
+    text += device_line(device, colour);
+    const auto matrix = std::ranges::find(matrices, device.model, &ModelMatrix::model);
+    if (matrix != matrices.end() && matrix->count(Standing::not_run) < matrix->rows.size()) {
+      text += standings_line(*matrix);
+    }
+  }
+  return text;
+}
+
+std::string reasons_text(const RunResult& run, Verdict verdict, bool all) {
+  std::string text;
+  std::size_t listed = 0;
+  std::size_t others = 0;
+  for (const FoldedReason& folded : fold_reasons(run, verdict)) {
+    if (all || listed++ < kReasonsListed) {
+      text += hanging(fmt::format("{:>5} {}: ", folded.cases.size(), to_string(verdict)),
+                      folded.reason);
+    } else {
+      others += folded.cases.size();
+    }
+  }
+  if (others > 0) {
+    text += fmt::format("{:>5} {} for other reasons (see --verbose)\n", others, to_string(verdict));
+  }
+  return text;
+}
+
+std::string result_line(const RunResult& run, bool colour) {
+  std::string counts;
+  for (const Verdict verdict : kVerdicts) {
+    if (const std::size_t count = run.count(verdict); count > 0) {
+      counts += counts.empty() ? ": " : ", ";
+      counts += inked(fmt::format("{} {}", count, to_string(verdict)), ink_of(verdict), colour);
+    }
+  }
+  if (const auto count = std::ranges::count(run.cases, true, &CaseResult::unexpected_pass)) {
+    counts += fmt::format("; {} passed unexpectedly", count);
+  }
+  const Ink ink = run.exit_status() == kExitOk       ? Ink::green
+                  : run.exit_status() == kExitFailed ? Ink::red
+                                                     : Ink::yellow;
+  return fmt::format("{}. {} in {}{}\n", inked(headline(run), ink, colour),
+                     counted(run.cases.size(), "case"), duration_text(run.elapsed), counts);
+}
+
+}  // namespace
+
+TerminalReport::TerminalReport(int descriptor, TerminalOptions options)
+    : descriptor_(descriptor),
+      verbose_(options.verbose),
+      colour_(wants_colour(descriptor)),
+      progress_(options.progress && can_redraw(descriptor)) {}
+
+TerminalReport::~TerminalReport() {
+  if (progress_showing_) {
+    write_whole(descriptor_, kEraseLine);
+  }
+}
+
+void TerminalReport::case_started(std::string_view id, std::size_t index, std::size_t total) {
+  if (!progress_) {
+    return;
+  }
+  const std::string failed = failures_ == 0 ? "" : fmt::format(", {} failed", failures_);
+  // A line that wraps cannot be erased.
+  print(shortened(fmt::format("[{}/{}{}] {}", index + 1, total, failed, printable(id)),
+                  terminal_columns(descriptor_) - 1));
+  progress_showing_ = !broken_;
+}
+
+void TerminalReport::case_finished(const CaseResult& result) {
+  failures_ += result.verdict == Verdict::fail ? 1 : 0;
+  const bool in_full = result.verdict == Verdict::fail || result.verdict == Verdict::error ||
+                       (result.verdict == Verdict::known && verbose_);
+  if (!in_full && !verbose_ && !result.unexpected_pass && result.verdict != Verdict::known) {
+    return;
+  }
+  std::string text = case_line(result, colour_);
+  if (result.unexpected_pass) {
+    text += "  passed unexpectedly: it is listed as a known deviation\n";
+  }
+  if (verbose_) {
+    for (const Note& note : result.notes) {
+      text += hanging("  " + printable(note.label) + ": ", note.value);
+    }
+  }
+  if (in_full) {
+    text += failure_text(result, colour_) + '\n';
+  } else if (!result.reason.empty()) {
+    text += hanging("  ", result.reason);
+  }
+  print(text);
+}
+
+void TerminalReport::message(std::string_view text) {
+  messages_shown_.emplace(text);
+  print(hanging("note: ", text));
+}
+
+void TerminalReport::summary(const RunResult& run) {
+  std::string text;
+  for (const std::string& note : run.messages) {
+    if (!messages_shown_.contains(note)) {
+      text += hanging("note: ", note);
+    }
+  }
+  text += devices_text(run, colour_);
+  text += reasons_text(run, Verdict::skipped, verbose_);
+  text += reasons_text(run, Verdict::unobserved, verbose_);
+  if (!run.stopped.empty()) {
+    text += hanging("The run stopped early: ", run.stopped);
+  }
+  print(text + result_line(run, colour_));
+}
+
+void TerminalReport::print(std::string_view text) {
+  if (broken_) {
+    return;
+  }
+  const std::string whole = std::string(progress_showing_ ? kEraseLine : "").append(text);
+  progress_showing_ = false;
+  if (!write_whole(descriptor_, whole)) {
+    broken_ = true;
+    throw InputError(fmt::format("cannot write to standard {}: {}",
+                                 descriptor_ == STDERR_FILENO ? "error" : "output",
+                                 std::strerror(errno)));
+  }
+}
+
+}  // namespace lcdspec

@@ -1,0 +1,37 @@
+#include "harness/report/terminal_text.h"
+
+#include <fmt/core.h>
+
+#include "harness/support/text.h"
+
+namespace lcdspec {
+
+std::string inked(std::string_view text, Ink ink, bool colour) {
+  return colour ? fmt::format("\x1b[{}m{}\x1b[0m", static_cast<int>(ink), text) : std::string(text);
+}
+
+std::string hanging(std::string_view lead, std::string_view text) {
+  if (text.ends_with('\n')) {
+    text.remove_suffix(1);
+  }
+  std::string lines;
+  for (const std::string_view line : split(text, '\n')) {
+    lines += lines.empty() ? std::string(lead) : std::string(character_count(lead), ' ');
+    lines += printable(line) + '\n';
+  }
+  return lines;
+}
+
+std::string shortened(std::string_view text, std::size_t limit) {
+  constexpr std::string_view kEllipsis = "...";
+  if (character_count(text) <= limit) {
+    return std::string(text);
+  }
+  std::string_view rest = text;
+  for (std::size_t taken = kEllipsis.size(); taken < limit; ++taken) {
+    take_character(rest);
+  }
+  return std::string(text.substr(0, text.size() - rest.size())).append(kEllipsis);
+}
+
+}  // namespace lcdspec
