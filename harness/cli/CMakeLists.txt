@@ -6,6 +6,7 @@ set_target_properties(lcdspec PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINA
 target_link_libraries(lcdspec PRIVATE
   CLI11::CLI11
   lcdspec_device
+  lcdspec_link
 )
 set_property(SOURCE arguments.cpp PROPERTY COMPILE_DEFINITIONS LCDSPEC_VERSION="${PROJECT_VERSION}")
 lcdspec_set_warnings(lcdspec)

@@ -28,7 +28,7 @@ int run_command_line(int argc, char** argv) {
 
   // add: diff
 
-  // add: ports
+  commands.push_back(ports_command());
   return dispatch(commands, argc, argv);
 }
 

@@ -1,0 +1,43 @@
+#include <fmt/core.h>
+
+#include "harness/cli/commands.h"
+#include "harness/link/port.h"
+#include "harness/support/errors.h"
+#include "harness/support/output_file.h"
+#include "harness/support/text.h"
+
+namespace lcdspec {
+namespace {
+
+std::string port_line(const PortInfo& port) {
+  if (port.usb_id.empty()) {
+    return fmt::format("{:<14}  not USB", port.path);
+  }
+  std::string line = fmt::format("{:<14}  {}", port.path, port.usb_id);
+  for (const std::string& name : {port.manufacturer, port.product}) {
+    line += name.empty() ? "" : "  " + name;
+  }
+  return port.serial_number.empty() ? line : line + "  serial " + port.serial_number;
+}
+
+class PortsCommand final : public CommandLineCommand {
+ public:
+  void declare(Arguments& /*arguments*/) override {}
+
+  int run() override {
+    std::string text;
+    for (const PortInfo& port : list_ports()) {
+      text += printable(port_line(port)) + "\n";
+    }
+    write_file("-", text.empty() ? "No serial ports found. Is the module plugged in?\n" : text);
+    return kExitOk;
+  }
+};
+
+}  // namespace
+
+CommandEntry ports_command() {
+  return {"ports", "List serial ports with their USB identities", std::make_unique<PortsCommand>()};
+}
+
+}  // namespace lcdspec
