@@ -1,0 +1,14 @@
+// The tables that make up all_faults().
+#pragma once
+
+#include "harness/faults/faults.h"
+
+namespace lcdspec {
+
+void add_cfa635_command_faults(std::vector<FaultInfo>& faults);
+void add_cfa635_line_faults(std::vector<FaultInfo>& faults);
+void add_cfa635_variants(std::vector<FaultInfo>& faults);
+void add_cfa63x_faults(std::vector<FaultInfo>& faults);
+void add_cfa63x_variants(std::vector<FaultInfo>& faults);
+
+}  // namespace lcdspec
