@@ -82,6 +82,23 @@ std::string variable_text(Support field) {
   return is_assumed(field) ? "any" : is_accepted(field) ? "ack" : "error";
 }
 
+std::string toml_value(bool field) { return field ? "true" : "false"; }
+std::string toml_value(std::size_t field, std::size_t) { return std::to_string(field); }
+std::string toml_value(Duration field) {
+  return fmt::format("{:.6f}", FractionalMilliseconds(field).count());
+}
+std::string toml_value(Support field) {
+  return is_assumed(field) ? "'unspecified'" : is_accepted(field) ? "'accepted'" : "'refused'";
+}
+std::string toml_string(std::string_view text) {
+  std::string quoted = "\"";
+  for (const char letter : text) {
+    const bool escaped = static_cast<std::uint8_t>(letter) < ' ' || letter == '"' || letter == '\\';
+    quoted += escaped ? fmt::format("\\u{:04X}", letter) : std::string(1, letter);
+  }
+  return quoted + '"';
+}
+
 std::optional<Profile> builtin_named(const ModelInfo& model, std::string_view name) {
   for (Profile& profile : builtin_profiles(model)) {
     if (profile.name() == lower_case(name)) {
@@ -201,6 +218,26 @@ Profile parse_profile(std::string_view toml, const std::string& file) {
     }
   }
   return profile;
+}
+
+std::string profile_toml(const Profile& profile) {
+  std::string toml =
+      fmt::format("model = '{}'\nname = {}\n", profile.model->name, toml_string(profile.name()));
+  if (const auto* packets = std::get_if<Cfa635Profile>(&profile.firmware)) {
+    toml += fmt::format("version = {}\n", toml_string(packets->version));
+  }
+  const auto add = [&](const char* key, const auto& field, auto... limits) {
+    toml += fmt::format("{} = {}\n", key, toml_value(field, limits...));
+  };
+  std::visit([&](auto firmware) { each_field(firmware, add); }, profile.firmware);
+  // What the model does with an unspecified form comes from the base.
+  for (const Profile& base : builtin_profiles(*profile.model)) {
+    std::string based = fmt::format("base = '{}'\n{}", base.name(), toml);
+    if (parse_profile(based, "profile").firmware == profile.firmware) {
+      return based;
+    }
+  }
+  return toml;
 }
 
 std::optional<Profile> identify_cfa635(std::string_view version) {

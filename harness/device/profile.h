@@ -32,6 +32,9 @@ Profile choose_profile(const ModelInfo* model, const std::string& choice);
 
 Profile parse_profile(std::string_view toml, const std::string& file);
 
+// Text from which parse_profile() makes the same profile.
+std::string profile_toml(const Profile& profile);
+
 // The built-in profile for a CFA635 that gave this answer to command 1.
 std::optional<Profile> identify_cfa635(std::string_view version);
 

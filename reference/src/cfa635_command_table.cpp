@@ -52,4 +52,10 @@ const CommandRule& command_rule(std::uint8_t code) { return kCommandRules[code_o
 
 std::string_view command_name(std::uint8_t code) { return command_rule(code).name; }
 
+bool is_command_header(std::uint8_t type, std::size_t length) {
+  const CommandRule& rule = command_rule(type);
+  return kind_of(type) == PacketKind::command && !rule.topic.empty() && length >= rule.min_length &&
+         length <= rule.max_length;
+}
+
 }  // namespace lcdspec::cfa635

@@ -73,4 +73,7 @@ constexpr std::uint8_t led_pin(int led, bool red) {
 // The datasheet's name for any code from 0 to 63.
 std::string_view command_name(std::uint8_t code);
 
+// Whether a packet with this type and data length is a command that some firmware takes.
+bool is_command_header(std::uint8_t type, std::size_t length);
+
 }  // namespace lcdspec::cfa635

@@ -1,0 +1,1 @@
+lcdspec_add_part(capture lcdspec_diagnosis lcdspec_picture)

@@ -1,0 +1,1 @@
+lcdspec_add_part(diagnosis lcdspec_device)

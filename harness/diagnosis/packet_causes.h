@@ -1,0 +1,37 @@
+// Why bytes sent to a CFA635 are no packet.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "lcdspec/bytes.h"
+
+namespace lcdspec {
+
+// No explanation needs more bytes than this: the longest frame that a length byte can claim.
+inline constexpr std::size_t kCauseLookahead = 259;
+
+struct Cause {
+  std::string_view requirement;
+  std::string message;
+  std::size_t size = 0;  // of the damaged bytes
+};
+
+Cause too_long_cause(std::uint8_t type, std::size_t length);
+
+// Each of these looks at what `bytes` starts with.
+
+// The packet's CRC is that of a usual mistake.
+std::optional<Cause> crc_cause(ByteSpan bytes);
+
+// The packet is valid once a usual translation of the port or the language is undone.
+std::optional<Cause> translation_cause(ByteSpan bytes);
+
+// The CRC shows where the packet really ends.
+std::optional<Cause> length_cause(ByteSpan bytes);
+
+// The best account of bytes that nothing proves; `bytes` runs up to the next packet.
+Cause likely_cause(ByteSpan bytes);
+
+}  // namespace lcdspec
