@@ -1,1 +1,3 @@
-lcdspec_add_part(picture lcdspec_support)
+find_package(PNG REQUIRED)
+
+lcdspec_add_part(picture lcdspec_support PNG::PNG)
