@@ -1,0 +1,107 @@
+// The pin level of a parallel bus: edges in, bus cycles out, checked against a timing table.
+#pragma once
+
+#include <array>
+
+#include "lcdspec/bus.h"
+
+namespace lcdspec {
+
+enum class Pin : std::uint8_t { d0, d1, d2, d3, d4, d5, d6, d7, e, rs, rw, cs1, cs2, rst };
+
+inline constexpr int kPinCount = 14;
+
+// "d0", "e", "cs1", ...
+std::string_view to_string(Pin pin);
+std::optional<Pin> parse_pin(std::string_view name);
+
+constexpr std::uint16_t pin_bit(Pin pin) {
+  return static_cast<std::uint16_t>(1U << static_cast<unsigned>(pin));
+}
+
+// All pins at one moment, one bit each, so the low byte is DB7 to DB0.
+struct PinLevels {
+  std::uint16_t high = pin_bit(Pin::rst);
+  std::uint16_t unknown = 0;  // not recorded, or recorded as neither high nor low
+
+  bool is_high(Pin pin) const { return (high & pin_bit(pin)) != 0; }
+
+  // Gives the pins of `mask` the levels that they have in `levels`.
+  void set(std::uint16_t mask, std::uint16_t levels) {
+    high = static_cast<std::uint16_t>((high & ~mask) | (levels & mask));
+  }
+
+  bool operator==(const PinLevels&) const = default;
+};
+
+enum class TimingRule : std::uint8_t {
+  cycle,
+  pulse_width,
+  low_width,
+  address_setup,
+  address_hold,
+  data_setup,
+  data_hold,
+};
+
+inline constexpr int kTimingRuleCount = 7;
+
+// The last part of its requirement id: "pulse-width".
+std::string_view to_string(TimingRule rule);
+
+// A value. The offsets of its findings count the cycles that it has given out.
+class BusMonitor {
+ public:
+  // `timing` must outlive it. With a resolution, the edges are a recording: only what that
+  // resolution proves is a finding, reads carry the recorded data, and spikes on E and lines that
+  // the host does not drive yet are recognised.
+  explicit BusMonitor(const BusTiming& timing, PinLevels initial = {},
+                      std::optional<Duration> resolution = std::nullopt);
+
+  // The pins change together at `at`, which never goes back. If E falls, this gives the cycle, with
+  // the levels from before the change. Only `data_lines` are held to the data timing.
+  std::optional<BusCycle> change(Duration at, PinLevels levels, Listener& listener,
+                                 std::uint8_t data_lines = 0xFF);
+
+  // The cycle that there would be if E fell now.
+  BusCycle pending() const;
+
+  const PinLevels& levels() const { return levels_; }
+  std::uint64_t cycles() const { return cycles_; }
+
+  // How often the resolution was too coarse to tell whether the rule was kept.
+  std::uint64_t open_checks(TimingRule rule) const { return open_[static_cast<int>(rule)]; }
+
+  // Writes whose data changed in the very sample in which E fell.
+  std::uint64_t doubtful_writes() const { return doubtful_writes_; }
+
+  bool operator==(const BusMonitor&) const = default;
+
+ private:
+  using Moment = std::optional<Duration>;
+
+  std::optional<BusCycle> end_pulse(Duration at, Listener& listener, std::uint8_t data_lines);
+  void check_pulse(Duration at, const BusCycle& cycle, Listener& listener, std::uint8_t data_lines);
+  void check_holds(Duration at, std::uint16_t changed, Listener& listener);
+  void check(TimingRule rule, Moment from, Moment to, Listener& listener);
+  void watch_for_floating(Duration at);
+  bool is_spike(Duration at) const;
+  std::uint16_t address_pins() const;
+
+  const BusTiming* timing_;
+  std::optional<Duration> resolution_;
+  PinLevels levels_;
+  Moment changed_;
+  Moment address_changed_;
+  std::array<Moment, 2> nibble_changed_;  // low, high
+  Moment rose_;
+  Moment last_rose_;  // these two are of the last cycle
+  Moment last_fell_;
+  std::uint16_t held_ = 0;  // the pins whose hold time is still to be checked
+  bool floated_ = false;
+  std::uint64_t cycles_ = 0;
+  std::uint64_t doubtful_writes_ = 0;
+  std::array<std::uint64_t, kTimingRuleCount> open_{};
+};
+
+}  // namespace lcdspec
