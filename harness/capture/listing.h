@@ -1,0 +1,52 @@
+// What a decoder says about a capture, whether of a serial line or a parallel bus.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "harness/device/profile.h"
+#include "harness/diagnosis/folded_findings.h"
+#include "lcdspec/display_state.h"
+
+namespace lcdspec {
+
+struct CaptureHeading {
+  Profile profile;
+  std::string format;  // as --format names it
+  bool guessed = false;
+  std::vector<std::string> notes;  // on how the capture was read
+};
+
+// Views are valid only during the call that delivers it.
+struct ListingEntry {
+  std::uint64_t offset = 0;
+  std::optional<Duration> time;
+  std::string_view kind;  // one word: command, text, skipped, reply, event, ...
+  std::optional<std::uint8_t> code;
+  std::string_view name;
+  // Space-separated, one for each byte of `data`; the last takes all that remain. One that is
+  // called "text" shows as characters.
+  std::string_view parameter_names;
+  ByteSpan data;
+};
+
+// Gets the entries as they are decoded, so that no capture has to fit in memory. Ignores them all;
+// override what you need.
+class Listing {
+ public:
+  virtual ~Listing() = default;
+
+  // Once, before any entry.
+  virtual void begin(const CaptureHeading& /*heading*/) {}
+  virtual void add(const ListingEntry& /*entry*/) {}
+};
+
+struct DecodeResult {
+  FoldedFindings findings;
+  DisplayState state;
+  std::vector<std::string> notes;  // what turned out to limit the verdict
+};
+
+}  // namespace lcdspec
