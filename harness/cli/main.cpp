@@ -26,7 +26,7 @@ int run_command_line(int argc, char** argv) {
 
   // add: explore
 
-  // add: diff
+  commands.push_back(diff_command());
 
   commands.push_back(ports_command());
   return dispatch(commands, argc, argv);

@@ -30,15 +30,13 @@ std::string labelled(std::string_view label, std::string_view text) {
   return hanging(fmt::format("  {:<10}", label), text);
 }
 
-bool is_framed(std::string_view text) { return text.starts_with('|'); }
-
 // Empty if the exhibit is only words.
 std::vector<std::string> picture_of(const Exhibit& exhibit) {
   if (exhibit.screen) {
     return text_picture(*exhibit.screen);
   }
   std::vector<std::string> lines;
-  if (is_framed(exhibit.text)) {
+  if (is_text_picture(exhibit.text)) {
     for (const std::string_view line : split(trimmed(exhibit.text), '\n')) {
       lines.push_back(printable(line));
     }
@@ -153,7 +151,7 @@ std::string pictures_text(const Failure& failure, bool colour) {
 
 std::string words_text(std::string_view label, const Exhibit& exhibit) {
   std::string text;
-  if (!is_framed(exhibit.text) && !(exhibit.text.empty() && exhibit.screen)) {
+  if (!is_text_picture(exhibit.text) && !(exhibit.text.empty() && exhibit.screen)) {
     text = labelled(label, exhibit.text);
   }
   if (exhibit.screen && !exhibit.screen->display_on) {

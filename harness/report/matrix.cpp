@@ -1,5 +1,7 @@
 #include "harness/report/matrix.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <map>
 
@@ -53,11 +55,6 @@ std::string_view to_string(Standing standing) {
   return kNames.at(static_cast<std::size_t>(standing));
 }
 
-std::string_view count_label(Standing standing) {
-  constexpr std::array kLabels{"held", "not held", "noted", "not seen", "for the host", "not run"};
-  return kLabels.at(static_cast<std::size_t>(standing));
-}
-
 std::size_t MatrixRow::count(Verdict verdict) const {
   return std::ranges::count(cases, verdict, &CaseResult::verdict);
 }
@@ -70,8 +67,12 @@ std::size_t ModelMatrix::count(Standing standing) const {
   return std::ranges::count(rows, standing, &MatrixRow::standing);
 }
 
-std::size_t ModelMatrix::count_holding_in_part() const {
-  return std::ranges::count_if(rows, &MatrixRow::holds_in_part);
+std::string standing_count_text(const ModelMatrix& matrix, Standing standing) {
+  constexpr std::array kLabels{"held", "not held", "noted", "not seen", "for the host", "not run"};
+  const auto in_part = std::ranges::count_if(matrix.rows, &MatrixRow::holds_in_part);
+  return fmt::format(
+      "{} {}{}", matrix.count(standing), kLabels.at(static_cast<std::size_t>(standing)),
+      standing == Standing::holds && in_part > 0 ? fmt::format(" ({} seen in part)", in_part) : "");
 }
 
 std::vector<ModelMatrix> requirement_matrix(const RunResult& run) {

@@ -25,9 +25,6 @@ inline constexpr std::array kStandings{Standing::holds,     Standing::fails,
 // As stored: "holds", "host-rule".
 std::string_view to_string(Standing standing);
 
-// As shown after a count: "not held".
-std::string_view count_label(Standing standing);
-
 struct MatrixRow {
   const Requirement* requirement = nullptr;
   std::vector<const CaseResult*> cases;
@@ -44,8 +41,10 @@ struct ModelMatrix {
   std::vector<MatrixRow> rows;
 
   std::size_t count(Standing standing) const;
-  std::size_t count_holding_in_part() const;
 };
+
+// "3 not held", "80 held (6 seen in part)"
+std::string standing_count_text(const ModelMatrix& matrix, Standing standing);
 
 // One matrix for each model that has requirements. It points into `run`.
 std::vector<ModelMatrix> requirement_matrix(const RunResult& run);

@@ -11,6 +11,9 @@ namespace lcdspec {
 // "file:line: the scenario's line", or the case's own place if no line of it failed. Not escaped.
 std::string place_text(const CaseResult& result);
 
+// Whether an exhibit's text is |...| lines, not words.
+inline bool is_text_picture(std::string_view text) { return text.starts_with('|'); }
+
 // By row: the cells that look different, or on a graphic module the pixels. Has `actual`'s shape.
 std::vector<std::vector<bool>> screen_differences(const DisplayState& expected,
                                                   const DisplayState& actual);

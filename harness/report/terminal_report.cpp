@@ -73,11 +73,8 @@ std::string device_line(const DeviceIdentity& device, bool colour) {
 std::string standings_line(const ModelMatrix& matrix) {
   std::string line;
   for (const Standing standing : kStandings) {
-    if (const std::size_t count = matrix.count(standing); count > 0) {
-      line += fmt::format("{}{} {}", line.empty() ? "" : ", ", count, count_label(standing));
-    }
-    if (standing == Standing::holds && matrix.count_holding_in_part() > 0) {
-      line += fmt::format(" ({} seen in part)", matrix.count_holding_in_part());
+    if (matrix.count(standing) > 0) {
+      line += (line.empty() ? "" : ", ") + standing_count_text(matrix, standing);
     }
   }
   return "  requirements: " + line + '\n';

@@ -1,0 +1,36 @@
+#include "harness/cli/commands.h"
+#include "harness/report/run_diff.h"
+#include "harness/support/errors.h"
+#include "harness/support/output_file.h"
+
+namespace lcdspec {
+namespace {
+
+class DiffCommand : public CommandLineCommand {
+ public:
+  void declare(Arguments& arguments) override {
+    arguments.text("old", "OLD.json", old_path_, "A report of 'lcdspec run --json'");
+    arguments.text("new", "NEW.json", new_path_, "The report to compare it with");
+    arguments.require("old");
+    arguments.require("new");
+  }
+
+  int run() override {
+    const SavedRun old_run = read_saved_run(old_path_);
+    const RunDiff diff = diff_runs(old_run, read_saved_run(new_path_));
+    write_file("-", diff.text);
+    return diff.differences == 0 ? kExitOk : kExitFailed;
+  }
+
+ private:
+  std::string old_path_;
+  std::string new_path_;
+};
+
+}  // namespace
+
+CommandEntry diff_command() {
+  return {"diff", "Show what changed between two runs", std::make_unique<DiffCommand>()};
+}
+
+}  // namespace lcdspec

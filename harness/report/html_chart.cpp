@@ -1,0 +1,81 @@
+#include <algorithm>
+#include <cmath>
+
+#include "harness/report/html_sections.h"
+#include "harness/report/overview.h"
+#include "harness/report/terminal_text.h"
+#include "harness/support/text.h"
+#include "lcdspec/cfa635_commands.h"
+
+namespace lcdspec {
+namespace {
+
+// The time axis is logarithmic, since a healthy module is a hundred times faster than the limit.
+constexpr Duration kAxisStart = std::chrono::microseconds(100);
+constexpr int kAxisDecades = 4;
+constexpr int kAxisLeft = 330;
+constexpr int kDecadeWidth = 100;
+constexpr int kChartRowHeight = 22;
+constexpr int kChartHeadHeight = 26;
+constexpr std::size_t kChartNameLength = 44;
+
+double axis_position(Duration time) {
+  const double ratio = static_cast<double>(time.count()) / static_cast<double>(kAxisStart.count());
+  return kAxisLeft +
+         kDecadeWidth * std::min<double>(std::log10(std::max(ratio, 1.0)), kAxisDecades);
+}
+
+Html chart_axis(int height) {
+  const auto line = [height](std::string_view kind, Duration time) {
+    return markup(R"(<g class="{0}"><path d="M{1:.1f} 20V{2}"/>)"
+                  R"(<text x="{1:.1f}" y="13" text-anchor="middle">{3}</text></g>)",
+                  kind, axis_position(time), height, duration_text(time));
+  };
+  Html axis;
+  Duration time = kAxisStart;
+  for (int decade = 0; decade <= kAxisDecades; ++decade, time *= 10) {
+    axis += line("grid", time);
+  }
+  axis += line("limit", cfa635::kReplyLimit);
+  return axis += markup(R"(<g class="grid" text-anchor="end"><text x="815" y="13">median</text>)"
+                        R"(<text x="890" y="13">slowest</text>)"
+                        R"(<text x="950" y="13">replies</text></g>)");
+}
+
+Html chart_row(const CommandTimes& times, int middle) {
+  return markup(R"svg(<g class="{}" transform="translate(0 {})">)svg"
+                R"(<text y="4">0x{:02X}</text><text x="40" y="4">{}</text>)"
+                R"(<path d="M{:.1f} 0H{:.1f}"/><circle cx="{:.1f}" r="4"/>)"
+                R"(<g text-anchor="end"><text x="815" y="4">{:.2f} ms</text>)"
+                R"(<text x="890" y="4">{:.2f} ms</text><text x="950" y="4">{}</text></g></g>)"
+                "\n",
+                times.slowest > cfa635::kReplyLimit ? "late" : "in-time", middle, times.code,
+                shortened(cfa635::command_name(times.code), kChartNameLength),
+                axis_position(times.fastest), axis_position(times.slowest),
+                axis_position(times.median), to_milliseconds(times.median),
+                to_milliseconds(times.slowest), times.count);
+}
+
+}  // namespace
+
+Html reply_time_chart(const RunResult& run) {
+  const std::vector<CommandTimes> commands = reply_times_by_command(run);
+  if (commands.empty()) {
+    return {};
+  }
+  Html rows;
+  int height = kChartHeadHeight;
+  for (const CommandTimes& times : commands) {
+    rows += chart_row(times, height + kChartRowHeight / 2);
+    height += kChartRowHeight;
+  }
+  const Duration slowest = std::ranges::max(commands, {}, &CommandTimes::slowest).slowest;
+  return markup(
+      "<p>The slowest reply took {}; the limit, in red, is {}. A dot is a command's median, and "
+      "its bar spans the fastest to the slowest.</p>"
+      R"(<svg class="chart" viewBox="0 0 952 {}" role="img" aria-label="Reply times by command">)"
+      "{}{}</svg>",
+      duration_text(slowest), duration_text(cfa635::kReplyLimit), height, chart_axis(height), rows);
+}
+
+}  // namespace lcdspec

@@ -1,0 +1,112 @@
+#include "harness/picture/image.h"
+#include "harness/picture/text_picture.h"
+#include "harness/report/html_sections.h"
+#include "harness/report/mismatch.h"
+#include "harness/report/overview.h"
+#include "harness/report/terminal_text.h"
+#include "harness/support/text.h"
+
+namespace lcdspec {
+namespace {
+
+constexpr std::size_t kPageTrafficBytes = 96;
+constexpr std::size_t kPageMeaningLength = 400;
+
+Html screen_figure(DisplayState screen, const Failure& failure, const DotGrid& marked) {
+  // A block would hide the very character that differs.
+  if (failure.field.find("cursor") == std::string::npos) {
+    screen.cursor.style = CursorStyle::none;
+  }
+  std::string rows;
+  for (const std::string& row : screen.rows()) {
+    rows += "|" + row + "|\n";
+  }
+  Html figure = markup(R"(<div class="lcd" role="img" aria-label="screen" title="{}">{}</div>)",
+                       rows, Html{svg_picture(screen, marked)});
+  if (!screen.display_on) {
+    std::string contents;
+    for (const std::string& line : text_picture(screen)) {
+      contents += line + '\n';
+    }
+    figure += markup("<p>The display is off. It holds:</p><pre>{}</pre>", contents);
+  }
+  return figure;
+}
+
+Html exhibit_side(std::string_view heading, const Exhibit& exhibit, const Failure& failure,
+                  const DotGrid& marked) {
+  Html side;
+  if (exhibit.screen) {
+    side += screen_figure(*exhibit.screen, failure, marked);
+  }
+  if (!exhibit.text.empty() && !(exhibit.screen && is_text_picture(exhibit.text))) {
+    side += markup("<pre>\n{}</pre>", exhibit.text);
+  }
+  return markup("<div><h4>{} {}</h4>{}</div>", heading, failure.field, side);
+}
+
+Html wire_log(const std::vector<Traffic>& traffic) {
+  Html rows;
+  for (const Traffic& entry : traffic) {
+    rows += markup(R"(<tr class="{0}"><td>{1:.1f} ms<td>{0}<td>{2}<td>{3})"
+                   "\n",
+                   entry.from_host ? "host" : "device", to_milliseconds(entry.at),
+                   shortened(printable(entry.meaning), kPageMeaningLength),
+                   traffic_bytes_text(entry, kPageTrafficBytes));
+  }
+  return rows.empty() ? rows
+                      : markup(R"(<h4>Last traffic</h4><table class="wire">{}</table>)", rows);
+}
+
+Html mismatch_html(const Failure& failure) {
+  const DotGrid marked = failure.expected.screen && failure.actual.screen
+                             ? screen_differences(*failure.expected.screen, *failure.actual.screen)
+                             : DotGrid();
+  Html html;
+  if (!failure.sweep.empty()) {
+    html += markup("<p>with <code>{}</code></p>", failure.sweep);
+  }
+  html += markup(R"(<div class="sides">{}{}</div>)",
+                 exhibit_side("Expected", failure.expected, failure, marked),
+                 exhibit_side("Actual", failure.actual, failure, marked));
+  return html += wire_log(failure.traffic);
+}
+
+Html failure_card(const RunResult& run, const CaseResult& result) {
+  Html body = markup("<p><code>{}</code></p>", place_text(result));
+  if (!result.reason.empty()) {
+    body += markup(R"(<p class="lines">{}</p>)", result.reason);
+  }
+  if (result.failure) {
+    body += mismatch_html(*result.failure);
+  }
+  if (!result.rerun.empty()) {
+    body += markup("<h4>Run it again</h4><pre>{}</pre>", printable(result.rerun));
+  }
+  return markup(R"(<article class="card {0}" id="{1}"><h3><span class="tag {0}">{0}</span> {2} )"
+                "<small>{3}</small></h3>{4}</article>\n",
+                to_string(result.verdict), card_id(run, result), result.title, result.id, body);
+}
+
+}  // namespace
+
+bool has_card(const CaseResult& result) {
+  return result.verdict == Verdict::fail || result.verdict == Verdict::known ||
+         result.verdict == Verdict::error;
+}
+
+std::string card_id(const RunResult& run, const CaseResult& result) {
+  return fmt::format("case-{}", &result - run.cases.data() + 1);
+}
+
+Html failure_cards(const RunResult& run, Verdict verdict) {
+  Html cards;
+  for (const CaseResult& result : run.cases) {
+    if (result.verdict == verdict) {
+      cards += failure_card(run, result);
+    }
+  }
+  return cards;
+}
+
+}  // namespace lcdspec

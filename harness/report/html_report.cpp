@@ -1,0 +1,254 @@
+#include <algorithm>
+
+#include "harness/report/html_sections.h"
+#include "harness/report/html_style.h"
+#include "harness/report/matrix.h"
+#include "harness/report/overview.h"
+#include "harness/report/reports.h"
+#include "harness/support/text.h"
+
+namespace lcdspec {
+namespace {
+
+constexpr std::size_t kLinksInARow = 5;
+
+using Matrices = std::vector<ModelMatrix>;
+
+struct PageSection {
+  std::string_view id;
+  std::string_view heading;
+  Html body;
+};
+
+// "CFA632, CFA634"
+std::string model_names(const RunResult& run) {
+  std::string names;
+  for (const DeviceIdentity& device : run.devices) {
+    names += (names.empty() ? "" : ", ") + device.model;
+  }
+  for (char& letter : names) {
+    letter = letter >= 'a' && letter <= 'z' ? static_cast<char>(letter - 'a' + 'A') : letter;
+  }
+  return names;
+}
+
+Html result_banner(const RunResult& run) {
+  Html counts;
+  for (const Verdict verdict : kVerdicts) {
+    const std::size_t count = run.count(verdict);
+    counts += markup(R"(<span class="{}"><b>{}</b>{}</span>)",
+                     count == 0 ? "none" : to_string(verdict), count, to_string(verdict));
+  }
+  const bool passed = run.exit_status() == kExitOk && run.count(Verdict::pass) > 0;
+  return markup(R"(<div class="result {}"><strong>{}</strong>{}</div>)"
+                "\n",
+                passed                             ? "pass"
+                : run.exit_status() == kExitFailed ? "fail"
+                                                   : "caution",
+                headline(run), counts);
+}
+
+// Whatever makes the result mean less than it seems to.
+Html cautions(const RunResult& run, const Matrices& matrices) {
+  Html html;
+  const auto add = [&html](std::string_view lead, std::string_view text) {
+    html += markup("<p class=\"caution\"><b>{}</b> {}</p>\n", lead, text);
+  };
+  if (!run.stopped.empty()) {
+    add("The run stopped early.", run.stopped);
+  }
+  if (std::ranges::count(run.devices, "", &DeviceIdentity::port) > 0) {
+    add("No hardware was tested.", "This run used the built-in model, on a virtual clock.");
+  }
+  std::size_t unchecked = 0;
+  for (const ModelMatrix& matrix : matrices) {
+    unchecked += std::ranges::count_if(matrix.rows, [](const MatrixRow& row) {
+      return !row.requirement->binds_host &&
+             (row.standing == Standing::unobserved || row.standing == Standing::not_run);
+    });
+  }
+  if (unchecked > 0) {
+    add("Not everything was checked.",
+        fmt::format("This run says nothing about {}.", counted(unchecked, "requirement")));
+  }
+  if (run.timeout_scale != 1) {
+    add("Timeouts were scaled.", fmt::format("Each was multiplied by {}.", run.timeout_scale));
+  }
+  for (const CaseResult& result : run.cases) {
+    if (result.unexpected_pass) {
+      add("Passed unexpectedly.", result.id + " is listed as a known deviation.");
+    }
+  }
+  for (const std::string& message : run.messages) {
+    add("Note.", message);
+  }
+  return html;
+}
+
+Html standings_bar(const ModelMatrix& matrix) {
+  Html bar;
+  Html legend;
+  for (const Standing standing : kStandings) {
+    if (const std::size_t count = matrix.count(standing); count > 0) {
+      bar += markup(R"(<i class="{}" style="flex:{}"></i>)", to_string(standing), count);
+      legend += markup(R"(<span class="tag {}">{}</span> )", to_string(standing),
+                       standing_count_text(matrix, standing));
+    }
+  }
+  return markup(R"(<div><b>{}</b><div class="bar">{}</div>{}</div>)",
+                counted(matrix.rows.size(), "requirement"), bar, legend);
+}
+
+Html device_cards(const RunResult& run, const Matrices& matrices) {
+  Html cards;
+  for (const DeviceIdentity& device : run.devices) {
+    Html fields = markup("<dt>model<dd><b>{}</b>", device.model);
+    for (const IdentityField& field : identity_fields(device)) {
+      fields += markup("<dt>{}<dd>{}", field.name, field.value);
+    }
+    const auto matrix = std::ranges::find(matrices, device.model, &ModelMatrix::model);
+    cards += markup("<div class=\"card sides\"><dl>{}</dl>{}</div>\n", fields,
+                    matrix == matrices.end() ? Html() : standings_bar(*matrix));
+  }
+  return cards;
+}
+
+Html evidence_cell(const RunResult& run, const MatrixRow& row) {
+  Html cell;
+  for (const Verdict verdict : kVerdicts) {
+    if (const std::size_t count = row.count(verdict); count > 0) {
+      cell += markup("{}{} {}", cell.empty() ? "" : ", ", count, to_string(verdict));
+    }
+  }
+  std::size_t links = 0;
+  for (const CaseResult* result : row.cases) {
+    if (has_card(*result) && links++ < kLinksInARow) {
+      cell += markup(R"( <a href="#{}">[{}]</a>)", card_id(run, *result), links);
+    }
+  }
+  return cell;
+}
+
+Html matrix_row(const RunResult& run, const MatrixRow& row) {
+  constexpr std::array kWords{"holds",    "does not hold", "noted",
+                              "not seen", "for the host",  "not run"};
+  return markup(
+      R"(<tr><td><span class="tag {}">{}</span><td>{}<small>{}{}</small><td>{})"
+      "\n",
+      to_string(row.standing),
+      row.holds_in_part() ? "holds where seen" : kWords.at(static_cast<std::size_t>(row.standing)),
+      row.requirement->statement, row.requirement->id,
+      row.requirement->unspecified ? " (unspecified)" : "", evidence_cell(run, row));
+}
+
+Html matrix_tables(const RunResult& run, const Matrices& matrices) {
+  Html tables;
+  for (const ModelMatrix& matrix : matrices) {
+    std::vector<std::pair<std::string_view, Html>> sections;
+    for (const MatrixRow& row : matrix.rows) {
+      auto section = std::ranges::find_if(
+          sections, [&row](const auto& known) { return known.first == row.requirement->section; });
+      if (section == sections.end()) {
+        section = sections.insert(section, {row.requirement->section, {}});
+      }
+      section->second += matrix_row(run, row);
+    }
+    Html rows;
+    for (const auto& [name, body] : sections) {
+      rows += markup(R"(<tr><th colspan="3">{}{})", name, body);
+    }
+    tables += markup(R"(<h3>{}</h3><table class="matrix">{}</table>)", matrix.model, rows);
+  }
+  return tables;
+}
+
+Html noted_facts(const RunResult& run) {
+  Html rows;
+  for (const CaseResult& result : run.cases) {
+    for (const Note& note : result.notes) {
+      rows += markup("<tr><td>{}<small>{}</small><td><pre>\n{}</pre>\n", note.label, result.id,
+                     note.value);
+    }
+  }
+  return rows.empty() ? rows
+                      : markup(
+                            "<p>What the device did where the datasheet is silent.</p>"
+                            R"(<table class="facts">{}</table>)",
+                            rows);
+}
+
+Html case_row(const CaseResult& result) {
+  return markup("<tr class=\"{0}\"><td>{0}<td>{1}\n", to_string(result.verdict), result.id);
+}
+
+Html unseen_cases(const RunResult& run) {
+  Html html;
+  for (const Verdict verdict : {Verdict::unobserved, Verdict::skipped}) {
+    for (const FoldedReason& folded : fold_reasons(run, verdict)) {
+      Html rows;
+      for (const CaseResult* result : folded.cases) {
+        rows += case_row(*result);
+      }
+      html += markup(R"(<details><summary><span class="tag {0}">{1} {0}</span> {2}</summary>)"
+                     R"(<table class="cases">{3}</table></details>)",
+                     to_string(verdict), folded.cases.size(), folded.reason, rows);
+    }
+  }
+  return html;
+}
+
+Html all_cases(const RunResult& run) {
+  Html rows;
+  for (const CaseResult& result : run.cases) {
+    rows += case_row(result);
+  }
+  return rows.empty() ? rows
+                      : markup(R"(<details><summary>{}</summary><table class="cases">{}</table>)"
+                               "</details>",
+                               counted(run.cases.size(), "case"), rows);
+}
+
+Html sections_with_contents(const RunResult& run, const Matrices& matrices) {
+  const std::array<PageSection, 8> sections{{
+      {"failures", "Failures", failure_cards(run, Verdict::fail)},
+      {"errors", "Errors", failure_cards(run, Verdict::error)},
+      {"known", "Known deviations", failure_cards(run, Verdict::known)},
+      {"unseen", "Not seen", unseen_cases(run)},
+      {"times", "Reply times", reply_time_chart(run)},
+      {"requirements", "Requirements", matrix_tables(run, matrices)},
+      {"facts", "Noted facts", noted_facts(run)},
+      {"cases", "All cases", all_cases(run)},
+  }};
+  Html links;
+  Html bodies;
+  for (const auto& [id, heading, body] : sections) {
+    if (!body.empty()) {
+      links += markup(R"(<a href="#{}">{}</a> )", id, heading);
+      bodies += markup("<section id=\"{}\"><h2>{}</h2>\n{}</section>\n", id, heading, body);
+    }
+  }
+  return markup("<nav>{}</nav>\n{}", links, bodies);
+}
+
+}  // namespace
+
+std::string html_report(const RunResult& run) {
+  const Matrices matrices = requirement_matrix(run);
+  const std::string models = model_names(run);
+  return markup(R"(<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{0} conformance report: {1}</title><style>{2}</style></head><body>
+<header><h1>{0} conformance report</h1><p>{3} in {4}, started {5}, by lcdspec {6}</p></header>
+{7}{8}{9}{10}<footer><span>Tested by</span><span>Approved by</span><span>Date</span></footer>
+</body></html>
+)",
+                models.empty() ? "LCD" : models, headline(run), Html{std::string(kPageStyle)},
+                counted(run.cases.size(), "case"), duration_text(run.elapsed), start_time_text(run),
+                LCDSPEC_VERSION, result_banner(run), cautions(run, matrices),
+                device_cards(run, matrices), sections_with_contents(run, matrices))
+      .source;
+}
+
+}  // namespace lcdspec

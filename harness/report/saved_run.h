@@ -1,0 +1,38 @@
+// A JSON report read back: those parts of it that tell two runs apart.
+#pragma once
+
+#include <map>
+#include <string>
+#include <string_view>
+
+namespace lcdspec {
+
+inline constexpr std::size_t kMaxReportSize = std::size_t{64} << 20;
+
+// Named values, as text.
+using Facts = std::map<std::string, std::string>;
+
+struct SavedCase {
+  std::string verdict;
+  Facts notes;
+  Facts failure;
+};
+
+struct SavedTimes {
+  std::string name;
+  double count = 0;
+  double median_ms = 0;
+};
+
+struct SavedRun {
+  std::string stopped;
+  std::map<std::string, Facts> devices;     // by model
+  std::map<std::string, SavedCase> cases;   // by id
+  std::map<std::string, SavedTimes> times;  // by model and command: "cfa635 0x1F"
+};
+
+// Fields that a later version adds are ignored. Throws InputError naming `file` and the cause.
+SavedRun parse_saved_run(std::string_view json, const std::string& file);
+SavedRun read_saved_run(const std::string& path);
+
+}  // namespace lcdspec
