@@ -1,0 +1,232 @@
+#include "harness/parser_check/oracle.h"
+
+#include <algorithm>
+#include <map>
+#include <stdexcept>
+
+namespace lcdspec {
+namespace {
+
+Delivery delivery_of(const StreamFrame& frame) {
+  return {frame.packet.type(), frame.packet.data()};
+}
+
+bool is_required(const StreamFrame& frame, const ParserContract& contract) {
+  return !frame.overlaps && contract.owes(frame.packet.type(), frame.packet.data().size());
+}
+
+std::string frame_words(const StreamFrame& frame) {
+  return "the packet " + hex(frame.packet.wire()) + " at offset " + std::to_string(frame.offset);
+}
+
+std::string delivery_words(const Delivery& delivery) {
+  const std::string type = "type " + hex(delivery.type);
+  if (delivery.size > kMaxDataLength) {
+    return type + " with " + std::to_string(delivery.size) + " data bytes";
+  }
+  return type + (delivery.size == 0 ? " with no data" : " with data " + hex(delivery.data()));
+}
+
+std::string times_words(std::size_t count) {
+  if (count > 2) {
+    return std::to_string(count) + " times";
+  }
+  return count == 1 ? "once" : "twice";
+}
+
+// The common case, which needs no tally: the frames in order, less some that are not required.
+bool follows_frames(std::span<const StreamFrame> frames, std::span<const Delivery> deliveries,
+                    const ParserContract& contract) {
+  for (const StreamFrame& frame : frames) {
+    if (!deliveries.empty() && deliveries.front() == delivery_of(frame)) {
+      deliveries = deliveries.subspan(1);
+    } else if (is_required(frame, contract)) {
+      return false;
+    }
+  }
+  return deliveries.empty();
+}
+
+// Equal packets cannot be told apart, so they are counted.
+class DeliveryAudit {
+ public:
+  DeliveryAudit(ByteSpan stream, std::span<const StreamFrame> frames,
+                std::span<const Delivery> deliveries, const ParserContract& contract)
+      : stream_(stream), deliveries_(deliveries) {
+    for (const StreamFrame& frame : frames) {
+      Tally& tally = tallies_[delivery_of(frame)];
+      tally.first = tally.first != nullptr ? tally.first : &frame;
+      ++tally.present;
+      if (is_required(frame, contract)) {
+        ++tally.required;
+        required_.push_back(&frame);
+      }
+    }
+    for (const Delivery& delivery : deliveries) {
+      ++tallies_[delivery].delivered;
+    }
+    for (const StreamFrame* frame : required_) {
+      const Tally& tally = tallies_.at(delivery_of(*frame));
+      if (tally.delivered < tally.required) {
+        missing_.push_back(frame);
+      }
+    }
+  }
+
+  std::optional<ParserFinding> finding() const {
+    for (const Delivery& delivery : deliveries_) {
+      if (const Tally& tally = tallies_.at(delivery); tally.delivered > tally.present) {
+        return surplus(delivery, tally);
+      }
+    }
+    return missing_.empty() ? disorder() : loss(*missing_.front());
+  }
+
+ private:
+  struct Tally {
+    const StreamFrame* first = nullptr;
+    std::size_t present = 0;
+    std::size_t required = 0;
+    std::size_t delivered = 0;
+  };
+
+  ParserFinding surplus(const Delivery& delivery, const Tally& tally) const {
+    for (const StreamFrame* frame : missing_) {
+      const bool same_data = std::ranges::equal(frame->packet.data(), delivery.data());
+      if (frame->packet.type() == delivery.type || (same_data && tally.present == 0)) {
+        return {ParserFault::altered,
+                frame_words(*frame) + " came out as " + delivery_words(delivery)};
+      }
+    }
+    if (tally.present == 0) {
+      return {ParserFault::invented,
+              delivery_words(delivery) + " came out, but " + why_invalid(delivery)};
+    }
+    return {ParserFault::duplicated, frame_words(*tally.first) + " came out " +
+                                         times_words(tally.delivered) + ", but was sent " +
+                                         times_words(tally.present)};
+  }
+
+  std::string why_invalid(const Delivery& delivery) const {
+    if (delivery.size > kMaxDataLength) {
+      return "no packet has more than 22";
+    }
+    const Packet packet(delivery.type, delivery.data());
+    const ByteSpan body = packet.wire().first(packet.wire().size() - 2);
+    const std::size_t offset = std::ranges::search(stream_, body).begin() - stream_.begin();
+    if (offset + packet.wire().size() > stream_.size()) {
+      return "the stream holds no such packet";
+    }
+    return "its CRC at offset " + std::to_string(offset + body.size()) + " is " +
+           hex(stream_.subspan(offset + body.size(), 2)) + " where " + hex(packet.wire().last(2)) +
+           " would be right";
+  }
+
+  ParserFinding loss(const StreamFrame& frame) const {
+    const Tally& tally = tallies_.at(delivery_of(frame));
+    if (tally.delivered == 0) {
+      return {ParserFault::lost, frame_words(frame) + " did not come out"};
+    }
+    return {ParserFault::lost, "the packet " + hex(frame.packet.wire()) + " was sent " +
+                                   times_words(tally.required) + ", but came out " +
+                                   times_words(tally.delivered)};
+  }
+
+  std::optional<ParserFinding> disorder() const {
+    auto next = deliveries_.begin();
+    for (const StreamFrame* frame : required_) {
+      next = std::find(next, deliveries_.end(), delivery_of(*frame));
+      if (next == deliveries_.end()) {
+        return ParserFinding{ParserFault::reordered,
+                             frame_words(*frame) + " came out before one that was sent earlier"};
+      }
+      ++next;
+    }
+    return std::nullopt;
+  }
+
+  ByteSpan stream_;
+  std::span<const Delivery> deliveries_;
+  std::map<Delivery, Tally> tallies_;
+  std::vector<const StreamFrame*> required_;
+  std::vector<const StreamFrame*> missing_;
+};
+
+}  // namespace
+
+ParserContract::ParserContract() {
+  for (const PacketKind kind : {PacketKind::reply, PacketKind::report, PacketKind::error}) {
+    for (std::uint8_t code = 0; code <= kMaxCode; ++code) {
+      types_.set(type_of(kind, code));
+    }
+  }
+}
+
+void ParserContract::limit_length(std::size_t max_length) {
+  if (max_length > kMaxDataLength) {
+    throw std::invalid_argument("the length limit must be 22 or less");
+  }
+  max_length_ = std::min(max_length_, max_length);
+}
+
+void ParserContract::limit_code(unsigned max_code) {
+  if (max_code > kMaxCode) {
+    throw std::invalid_argument("the code limit must be 35 or less");
+  }
+  for (unsigned type = 0; type < types_.size(); ++type) {
+    if (code_of(static_cast<std::uint8_t>(type)) > max_code) {
+      exempt_type(static_cast<std::uint8_t>(type));
+    }
+  }
+}
+
+void ParserContract::exempt_kind(PacketKind kind) {
+  for (std::uint8_t code = 0; code <= kMaxCode; ++code) {
+    exempt_type(type_of(kind, code));
+  }
+}
+
+void ParserContract::exempt_type(std::uint8_t type) {
+  if (types_[type] && types_.count() == 1) {
+    throw std::invalid_argument("the parser would owe no packet at all");
+  }
+  types_.reset(type);
+}
+
+std::string_view to_string(ParserFault fault) {
+  constexpr std::array<std::string_view, 8> kNames{"lost",      "invented", "altered", "duplicated",
+                                                   "reordered", "stalled",  "crashed", "recursive"};
+  return kNames.at(static_cast<std::size_t>(fault));
+}
+
+Delivery::Delivery(std::uint8_t packet_type, ByteSpan packet_data)
+    : type(packet_type), size(packet_data.size()) {
+  std::copy_n(packet_data.begin(), std::min(size, kept.size()), kept.begin());
+}
+
+std::vector<StreamFrame> find_frames(ByteSpan stream) {
+  std::vector<StreamFrame> frames;
+  std::size_t reach = 0;
+  for (std::size_t offset = 0; offset < stream.size(); ++offset) {
+    if (const auto packet = Packet::at_start_of(stream.subspan(offset))) {
+      // A frame that overlaps any later one overlaps the next.
+      if (!frames.empty() && frames.back().end() > offset) {
+        frames.back().overlaps = true;
+      }
+      frames.push_back({offset, *packet, reach > offset});
+      reach = std::max(reach, frames.back().end());
+    }
+  }
+  return frames;
+}
+
+std::optional<ParserFinding> judge_deliveries(ByteSpan stream, std::span<const StreamFrame> frames,
+                                              std::span<const Delivery> deliveries,
+                                              const ParserContract& contract) {
+  if (follows_frames(frames, deliveries, contract)) {
+    return std::nullopt;
+  }
+  return DeliveryAudit(stream, frames, deliveries, contract).finding();
+}
+
+}  // namespace lcdspec

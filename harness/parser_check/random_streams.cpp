@@ -1,0 +1,177 @@
+#include <algorithm>
+
+#include "harness/parser_check/generator.h"
+#include "harness/parser_check/trial.h"
+#include "harness/parser_check/wire_parts.h"
+#include "lcdspec/keys.h"
+
+namespace lcdspec {
+namespace {
+
+class StreamComposer {
+ public:
+  explicit StreamComposer(std::uint64_t seed) : dice_(seed) {}
+
+  SplitStream compose() {
+    constexpr std::array<std::size_t, 8> kPartLimits{2, 4, 4, 8, 8, 16, 16, 48};
+    constexpr std::size_t kSizeLimit = 3000;
+    const std::vector<Part> menu = choose_menu();
+    const std::size_t count = dice_.between(2, dice_.one_in(64) ? 400 : dice_.pick(kPartLimits));
+    for (std::size_t index = 0; index < count && stream_.bytes.size() < kSizeLimit; ++index) {
+      stream_.add((this->*dice_.pick(menu))());
+      part_ends_.push_back(stream_.bytes.size());
+    }
+    // Trouble shows only in a packet that follows it.
+    stream_.add(packet());
+    choose_splits();
+    if (dice_.one_in(8)) {
+      fill_last_piece();
+    }
+    return std::move(stream_);
+  }
+
+ private:
+  using Part = Bytes (StreamComposer::*)();
+
+  // A stream of few kinds of part reaches states that an even mixture never does.
+  std::vector<Part> choose_menu() {
+    using Self = StreamComposer;
+    std::vector<Part> menu{&Self::packet};
+    for (const Part part :
+         {&Self::packet, &Self::report, &Self::repeat, &Self::foreign_packet, &Self::broken_packet,
+          &Self::noise, &Self::header, &Self::oversize_packet, &Self::nest, &Self::overlap}) {
+      if (dice_.one_in(3)) {
+        menu.insert(menu.end(), dice_.between(1, 3), part);
+      }
+    }
+    if (dice_.one_in(16)) {
+      menu.push_back(&Self::burst);
+    }
+    return menu;
+  }
+
+  std::uint8_t owed_type() {
+    constexpr std::array kKinds{PacketKind::reply, PacketKind::report, PacketKind::error};
+    const PacketKind kind = dice_.pick(kKinds);
+    return type_of(kind, dice_.byte(dice_.one_in(4) ? 3 : ParserContract::kMaxCode + 1));
+  }
+
+  std::size_t length() {
+    constexpr std::array<std::size_t, 8> kEdges{0, 0, 1, 1, 2, 16, 21, 22};
+    return dice_.one_in(2) ? dice_.pick(kEdges) : dice_.between(0, kMaxDataLength);
+  }
+
+  Bytes packet_of_type(std::uint8_t type) {
+    return last_packet_ = framed(type, awkward_bytes(dice_, length()));
+  }
+
+  Bytes packet() { return packet_of_type(owed_type()); }
+  Bytes foreign_packet() { return packet_of_type(dice_.byte()); }
+  Bytes repeat() { return dice_.one_in(2) ? last_packet_ : packet_of_type(last_packet_[0]); }
+
+  Bytes report() {
+    return last_packet_ = framed(kKeyReportType, Bytes(dice_.one_in(8) ? 0 : 1, dice_.byte(14)));
+  }
+
+  Bytes broken_packet() {
+    const Bytes wire = dice_.one_in(4) ? last_packet_ : packet();
+    return damaged(dice_, wire, static_cast<Damage>(dice_.below(kDamageKinds)));
+  }
+
+  Bytes noise() { return awkward_bytes(dice_, dice_.between(1, dice_.one_in(4) ? 40 : 3)); }
+  Bytes header() { return {owed_type(), dice_.byte(dice_.one_in(4) ? 256 : kMaxPacketSize)}; }
+
+  Bytes oversize_packet() {
+    const Bytes data =
+        awkward_bytes(dice_, dice_.between(kMaxDataLength + 1, dice_.one_in(8) ? 255 : 33));
+    return framed(owed_type(), data);
+  }
+
+  // Packets inside the data of another, which is sometimes broken.
+  Bytes nest() {
+    SplitStream data{awkward_bytes(dice_, dice_.below(4))};
+    for (std::size_t count = dice_.between(1, 3); count > 0; --count) {
+      data.add(dice_.one_in(2) ? report() : framed(owed_type(), {}));
+    }
+    const Bytes outer = framed(owed_type(), data.bytes);
+    return dice_.one_in(2) ? outer : damaged(dice_, outer, Damage::crc_low_byte);
+  }
+
+  // A packet that starts inside another and ends after it.
+  Bytes overlap() {
+    const Bytes second_header{owed_type(), 3};
+    SplitStream both{framed(owed_type(), second_header)};
+    const Bytes second =
+        framed(second_header[0], Bytes{both.bytes[4], both.bytes[5], dice_.byte()});
+    return both.add(ByteSpan(second).last(3)).bytes;
+  }
+
+  Bytes burst() {
+    constexpr std::array<Part, 4> kRepeated{&StreamComposer::report, &StreamComposer::packet,
+                                            &StreamComposer::noise, &StreamComposer::broken_packet};
+    const Bytes part = (this->*dice_.pick(kRepeated))();
+    return SplitStream().add(part, dice_.between(1, 1100 / part.size())).bytes;
+  }
+
+  void choose_splits() {
+    constexpr std::array<std::size_t, 8> kPieceSizes{1, 2, 3, 8, 16, 32, 64, 300};
+    const std::size_t size = stream_.bytes.size();
+    const std::size_t piece = dice_.pick(kPieceSizes);
+    switch (dice_.below(6)) {
+      case 0:
+        break;
+      case 1:
+        stream_.splits = part_ends_;
+        break;
+      case 2:
+        stream_.splits = {dice_.between(1, size - 1)};
+        break;
+      case 3:
+        stream_.split_every(piece);
+        break;
+      default:
+        for (std::size_t at = 0; (at += dice_.between(1, 2 * piece)) < size;) {
+          stream_.splits.push_back(at);
+        }
+    }
+  }
+
+  // With the filler inside the last piece, nothing comes later to wake a stalled parser.
+  void fill_last_piece() {
+    const std::size_t start = stream_.splits.empty() ? 0 : stream_.splits.back();
+    const std::size_t least = stream_.bytes.size() - start + kFillerSize;
+    const std::size_t round = dice_.one_in(2) ? 256 : 32;
+    const std::size_t size = (least / round + 1) * round + dice_.below(8) - 4;
+    stream_.bytes.resize(start + std::max(size, least), kFillerByte);
+  }
+
+  Dice dice_;
+  SplitStream stream_;
+  std::vector<std::size_t> part_ends_;
+  Bytes last_packet_{kPlainReply.begin(), kPlainReply.end()};
+};
+
+}  // namespace
+
+SplitStream random_stream(std::uint64_t seed) { return StreamComposer(seed).compose(); }
+
+// Each step is a control byte and up to 23 more: a packet's type and data, or plain bytes.
+SplitStream scripted_stream(ByteSpan script) {
+  constexpr std::uint8_t kSplitBefore = 0x80;
+  constexpr std::uint8_t kPlain = 0x60;
+  constexpr std::uint8_t kLength = 0x1F;
+  SplitStream stream;
+  while (script.size() >= 2) {
+    const std::uint8_t control = script[0];
+    const std::size_t length = std::min<std::size_t>(control & kLength, kMaxDataLength);
+    const ByteSpan step = script.subspan(1, std::min(1 + length, script.size() - 1));
+    if ((control & kSplitBefore) != 0 && !stream.bytes.empty()) {
+      stream.splits.push_back(stream.bytes.size());
+    }
+    stream.add((control & kPlain) == kPlain ? step : Packet(step[0], step.subspan(1)).wire());
+    script = script.subspan(1 + step.size());
+  }
+  return stream;
+}
+
+}  // namespace lcdspec

@@ -1,0 +1,141 @@
+#include "harness/parser_check/shrinker.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "harness/parser_check/oracle.h"
+#include "harness/parser_check/wire_parts.h"
+
+namespace lcdspec {
+namespace {
+
+// Where each packet, and each byte outside one, starts; and the end.
+std::vector<std::size_t> unit_bounds(ByteSpan bytes) {
+  std::vector<std::size_t> bounds{0};
+  while (bounds.back() < bytes.size()) {
+    const auto packet = Packet::at_start_of(bytes.subspan(bounds.back()));
+    bounds.push_back(bounds.back() + (packet ? packet->wire().size() : 1));
+  }
+  return bounds;
+}
+
+class StreamShrinker {
+ public:
+  StreamShrinker(SplitStream stream, const std::function<bool(const SplitStream&)>& fails,
+                 const std::function<bool()>& give_up)
+      : best_(std::move(stream)), fails_(fails), give_up_(give_up) {}
+
+  SplitStream run() {
+    for (SplitStream before; before != best_ && !stopped_;) {
+      before = best_;
+      if (!best_.splits.empty()) {
+        accept({best_.bytes, {}});
+      }
+      remove_units();
+      remove_splits();
+      simplify_packets();
+      shorten_false_packets();
+    }
+    return best_;
+  }
+
+ private:
+  // A stream that fails by its sheer size refuses every cut alike; a few tries show that.
+  static constexpr std::size_t kRefusalsInARow = 40;
+
+  bool accept(SplitStream candidate) {
+    stopped_ = stopped_ || give_up_();
+    if (stopped_ || !fails_(candidate)) {
+      return false;
+    }
+    best_ = std::move(candidate);
+    return true;
+  }
+
+  // Tries `remove(first, last)` on ever shorter runs of `count()` things, from the back.
+  template <class Count, class Remove>
+  void remove_runs(Count count, Remove remove) {
+    for (std::size_t run = std::bit_floor(count()); run > 0 && !stopped_; run /= 2) {
+      std::size_t refusals = 0;
+      for (std::size_t last = count(); last > 0 && refusals < kRefusalsInARow && !stopped_;) {
+        const std::size_t first = last - std::min(run, last);
+        refusals = remove(first, last) ? 0 : refusals + 1;
+        last = std::min(first, count());
+      }
+    }
+  }
+
+  void remove_units() {
+    std::vector<std::size_t> bounds = unit_bounds(best_.bytes);
+    remove_runs([&] { return bounds.size() - 1; },
+                [&](std::size_t first, std::size_t last) {
+                  if (!accept(best_.replaced(bounds[first], bounds[last] - bounds[first]))) {
+                    return false;
+                  }
+                  bounds = unit_bounds(best_.bytes);
+                  return true;
+                });
+  }
+
+  void remove_splits() {
+    remove_runs([&] { return best_.splits.size(); },
+                [&](std::size_t first, std::size_t last) {
+                  SplitStream candidate = best_;
+                  const auto start = candidate.splits.begin();
+                  candidate.splits.erase(start + first, start + last);
+                  return accept(std::move(candidate));
+                });
+  }
+
+  void simplify_packets() {
+    const std::vector<std::size_t> bounds = unit_bounds(best_.bytes);
+    std::size_t refusals = 0;
+    for (auto at = bounds.rbegin(); at != bounds.rend() && refusals < kRefusalsInARow; ++at) {
+      if (const auto packet = Packet::at_start_of(ByteSpan(best_.bytes).subspan(*at))) {
+        refusals = simplify(*at, *packet) ? 0 : refusals + 1;
+      }
+    }
+  }
+
+  bool simplify(std::size_t offset, const Packet& original) {
+    Packet packet = original;
+    const auto become = [&](const Packet& simpler) {
+      if (simpler != packet &&
+          accept(best_.replaced(offset, packet.wire().size(), simpler.wire()))) {
+        packet = simpler;
+      }
+    };
+    become(Packet(kPlainReply[0]));
+    for (std::size_t index = packet.data().size(); index-- > 0;) {
+      Bytes data(packet.data().begin(), packet.data().end());
+      data.erase(data.begin() + index);
+      become(Packet(packet.type(), data));
+    }
+    return packet != original;
+  }
+
+  // A plausible header keeps its effect only if its length shrinks with what follows it.
+  void shorten_false_packets() {
+    constexpr std::size_t kWorthTrying = 64;
+    for (std::size_t at = 1; at < best_.bytes.size() && best_.bytes.size() <= kWorthTrying; ++at) {
+      const std::uint8_t length = best_.bytes[at];
+      if (length > 0 && length <= kMaxDataLength && at + length < best_.bytes.size()) {
+        accept(best_.replaced(at, 1 + length, Bytes{0}));
+      }
+    }
+  }
+
+  SplitStream best_;
+  const std::function<bool(const SplitStream&)>& fails_;
+  const std::function<bool()>& give_up_;
+  bool stopped_ = false;
+};
+
+}  // namespace
+
+SplitStream shrink_stream(SplitStream stream, const std::function<bool(const SplitStream&)>& fails,
+                          const std::function<bool()>& give_up) {
+  return StreamShrinker(std::move(stream), fails, give_up).run();
+}
+
+}  // namespace lcdspec

@@ -1,0 +1,161 @@
+#include "harness/parser_check/parser_check.h"
+
+#include <gtest/gtest.h>
+
+#include "harness/parser_check/generator.h"
+#include "harness/parser_check/wire_parts.h"
+#include "lcdspec/packet_decoder.h"
+
+namespace lcdspec {
+namespace {
+
+Bytes from_hex(const std::string& text) {
+  return parse_stream_file("lcdspec-stream 1\n" + text).bytes;
+}
+
+const Delivery ack(0x46, {});
+const Delivery enter_key(0x80, Bytes{5});
+
+std::string verdict(const std::string& stream, const std::vector<Delivery>& deliveries,
+                    const ParserContract& contract = {}) {
+  const Bytes bytes = from_hex(stream);
+  const auto finding = judge_deliveries(bytes, find_frames(bytes), deliveries, contract);
+  return finding ? std::string(to_string(finding->fault)) + ": " + finding->message : "fine";
+}
+
+TEST(Oracle, NamesEachWayOfGoingWrong) {
+  const std::string stream = "46 00 F1 1D 80 01 05 55 84";
+  EXPECT_EQ(verdict(stream, {ack, enter_key}), "fine");
+  EXPECT_EQ(verdict(stream, {ack}), "lost: the packet 80 01 05 55 84 at offset 4 did not come out");
+  EXPECT_EQ(verdict(stream, {ack, Delivery(0x80, Bytes{6})}),
+            "altered: the packet 80 01 05 55 84 at offset 4 came out as type 80 with data 06");
+  EXPECT_EQ(verdict(stream, {ack, ack, enter_key}),
+            "duplicated: the packet 46 00 F1 1D at offset 0 came out twice, but was sent once");
+  EXPECT_EQ(verdict(stream, {enter_key, ack}),
+            "reordered: the packet 80 01 05 55 84 at offset 4 came out before one that was sent "
+            "earlier");
+  EXPECT_EQ(verdict("46 00 F1 1C", {ack}),
+            "invented: type 46 with no data came out, but its CRC at offset 2 is F1 1C where F1 1D "
+            "would be right");
+}
+
+TEST(Oracle, CommandMayComeOutOrNotButOnlyOnce) {
+  const Delivery clear(0x06, {});
+  EXPECT_EQ(verdict("06 00 97 5B", {}), "fine");
+  EXPECT_EQ(verdict("06 00 97 5B", {clear}), "fine");
+  EXPECT_TRUE(verdict("06 00 97 5B", {clear, clear}).starts_with("duplicated"));
+}
+
+TEST(Oracle, OverlappingFramesMayGoEitherWay) {
+  const Bytes data = from_hex("46 00 F1 1D 80 01 05 55 84");
+  const std::string stream = hex(framed(0x40, data)) + " 46 00 F1 1D";
+  const Delivery outer(0x40, data);
+  EXPECT_EQ(verdict(stream, {outer, ack}), "fine");
+  EXPECT_EQ(verdict(stream, {ack, enter_key, ack}), "fine");
+  EXPECT_EQ(verdict(stream, {ack, enter_key, outer, ack}), "fine");
+  EXPECT_EQ(verdict(stream, {ack}), "fine");
+  EXPECT_TRUE(verdict(stream, {outer}).starts_with("lost"));
+}
+
+TEST(Contract, DeclaringLessExcusesOnlyThat) {
+  ParserContract contract;
+  EXPECT_TRUE(contract.owes(0xE3, 22));
+  EXPECT_FALSE(contract.owes(0xE4, 0));
+  contract.limit_length(16);
+  contract.limit_code(31);
+  contract.exempt_kind(PacketKind::error);
+  contract.exempt_type(0x81);
+  EXPECT_TRUE(contract.owes(0x5F, 16));
+  EXPECT_FALSE(contract.owes(0x5F, 17) || contract.owes(0x60, 0) || contract.owes(0xC0, 0) ||
+               contract.owes(0x81, 0));
+}
+
+TEST(Contract, ImpossibleOrEmptyDeclarationIsRefused) {
+  ParserContract contract;
+  EXPECT_THROW(contract.limit_length(23), std::invalid_argument);
+  EXPECT_THROW(contract.limit_code(36), std::invalid_argument);
+  contract.exempt_kind(PacketKind::error);
+  contract.exempt_kind(PacketKind::report);
+  EXPECT_THROW(contract.exempt_kind(PacketKind::reply), std::invalid_argument);
+}
+
+TEST(StreamFile, RunsAreFoldedAndEveryStreamComesBack) {
+  EXPECT_EQ(folded_hex(from_hex("FF*500 (46 00 F1 1D)*64 80")), "FF*500 (46 00 F1 1D)*64 80");
+  for (std::uint64_t seed = 0; seed < 200; ++seed) {
+    const SplitStream stream = random_stream(seed);
+    ASSERT_EQ(parse_stream_file(stream_file_text(stream)), stream) << seed;
+  }
+}
+
+TEST(StreamFile, MistakesAreRefused) {
+  EXPECT_THROW(parse_stream_file("lcdspec-stream 2\n00"), std::invalid_argument);
+  for (const char* line : {"4", "4G", "(00", "()", "00*", "00*-1", "00*2000000"}) {
+    EXPECT_THROW(from_hex(line), std::invalid_argument) << line;
+  }
+}
+
+// The reference decoder behind a filter that can spoil what it delivers.
+class FilteredDecoder : public ParserUnderTest {
+ public:
+  explicit FilteredDecoder(bool (*passes)(const Frame&)) : passes_(passes) {}
+
+  void reset() override { decoder_ = {}; }
+  void poll(ParserLine& line) override {
+    decoder_.feed(line.take(100), [&](const Frame& frame) {
+      if (passes_(frame)) {
+        line.deliver(frame.type(), frame.data());
+      }
+    });
+  }
+
+ private:
+  bool (*passes_)(const Frame&);
+  PacketDecoder decoder_;
+};
+
+TEST(CheckParser, ReferenceDecoderPasses) {
+  FilteredDecoder parser([](const Frame&) { return true; });
+  const auto failure = check_parser(parser, {.random_streams = 500, .max_large_stream = 5000});
+  EXPECT_FALSE(failure) << describe(*failure);
+}
+
+TEST(CheckParser, RareFaultIsFoundShrunkAndReplayed) {
+  FilteredDecoder parser([](const Frame& frame) {
+    return frame.type() < 0xC0 || frame.data().size() < 2 || frame.data().back() != 0x11;
+  });
+  const auto failure = check_parser(parser, {.seed = 7});
+  ASSERT_TRUE(failure);
+  EXPECT_EQ(failure->finding.fault, ParserFault::lost);
+  EXPECT_EQ(failure->stream.bytes.size(), 6U) << describe(*failure);
+  EXPECT_TRUE(failure->stream.splits.empty());
+  EXPECT_EQ(run_trial(parser, failure->stream, {})->message, failure->finding.message);
+  EXPECT_EQ(check_parser(parser, {.seed = 7})->stream, failure->stream);
+}
+
+TEST(CheckParser, CrashBecomesAFindingWithItsStream) {
+  FilteredDecoder parser(
+      [](const Frame& frame) { return frame.offset < 3 ? true : throw ParserCrash("IndexError"); });
+  const auto failure = check_parser(parser);
+  ASSERT_TRUE(failure);
+  EXPECT_EQ(describe(*failure),
+            "crashed: IndexError\n"
+            "The stream has 8 bytes and arrives in 1 piece, before any filler (FF):\n"
+            "  46 00 F1 1D 46 00 F1 1D\n");
+}
+
+TEST(Trial, PacketBehindAPlausibleHeaderIsLateNotLost) {
+  FilteredDecoder parser([](const Frame&) { return true; });
+  EXPECT_FALSE(run_trial(parser, {from_hex("40 16 46 00 F1 1D")}, {}));
+}
+
+TEST(Trial, FrameThatTheFillerCompletesIsNotInvented) {
+  FilteredDecoder parser([](const Frame&) { return true; });
+  for (unsigned value = 0; value < 256; ++value) {
+    Bytes wire = framed(0x40, Bytes{static_cast<std::uint8_t>(value), 0xFF});
+    wire.pop_back();
+    ASSERT_FALSE(run_trial(parser, {wire}, {})) << hex(wire);
+  }
+}
+
+}  // namespace
+}  // namespace lcdspec

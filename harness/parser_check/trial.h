@@ -1,0 +1,57 @@
+// Runs one stream through a parser.
+#pragma once
+
+#include <stdexcept>
+
+#include "harness/parser_check/oracle.h"
+#include "harness/parser_check/split_stream.h"
+
+namespace lcdspec {
+
+// FF can be no length, so filler starts no frame and settles every header before it.
+inline constexpr std::uint8_t kFillerByte = 0xFF;
+
+// A packet is overdue once this much filler has followed it.
+inline constexpr std::size_t kFillerSize = 64;
+
+// What a parser sees during a poll.
+class ParserLine {
+ public:
+  // The bytes that have arrived and have not been taken. Valid until the poll ends.
+  ByteSpan waiting() const { return waiting_; }
+
+  // Takes `capacity` bytes, or all that wait if they are fewer.
+  ByteSpan take(std::size_t capacity);
+
+  void deliver(std::uint8_t type, ByteSpan data);
+
+ private:
+  friend class ParserTrial;
+
+  ByteSpan waiting_;
+  std::vector<Delivery> deliveries_;
+  std::size_t delivery_limit_ = 0;  // bounds the memory that a runaway parser can fill
+};
+
+// Thrown by a parser's adapter to make a finding of it. Any other exception passes through.
+class ParserCrash : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+class ParserUnderTest {
+ public:
+  virtual ~ParserUnderTest() = default;
+
+  virtual void reset() = 0;
+
+  // Runs the parser until it is idle. It is called again for as long as bytes wait.
+  virtual void poll(ParserLine& line) = 0;
+};
+
+// Resets the parser, lets the pieces arrive one by one, adds what filler the stream lacks, and
+// judges. `contract` is first read after the reset.
+std::optional<ParserFinding> run_trial(ParserUnderTest& parser, const SplitStream& stream,
+                                       const ParserContract& contract);
+
+}  // namespace lcdspec
