@@ -7,6 +7,7 @@ target_link_libraries(lcdspec PRIVATE
   CLI11::CLI11
   lcdspec_report
   lcdspec_device
+  lcdspec_emulator
   lcdspec_link
 )
 set_property(SOURCE arguments.cpp PROPERTY COMPILE_DEFINITIONS LCDSPEC_VERSION="${PROJECT_VERSION}")

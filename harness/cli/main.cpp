@@ -19,8 +19,8 @@ int run_command_line(int argc, char** argv) {
   // add: run
   // add: list
 
-  // add: emulate
-  // add: ctl
+  commands.push_back(emulate_command());
+  commands.push_back(ctl_command());
 
   // add: decode
 

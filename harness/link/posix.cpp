@@ -36,14 +36,15 @@ struct termios2 {
 
 Duration monotonic_now() { return std::chrono::steady_clock::now().time_since_epoch(); }
 
-void wait_for_events(std::span<pollfd> watched, std::optional<Duration> timeout) {
+void wait_for_events(std::span<pollfd> watched, std::optional<Duration> timeout,
+                     const sigset_t* signal_mask) {
   const Duration time = std::max(timeout.value_or(Duration::zero()), Duration::zero());
   const auto seconds = std::chrono::floor<std::chrono::seconds>(time);
   const timespec limit{seconds.count(), (time - seconds).count()};
   for (pollfd& entry : watched) {
     entry.revents = 0;
   }
-  if (::ppoll(watched.data(), watched.size(), timeout ? &limit : nullptr, nullptr) < 0 &&
+  if (::ppoll(watched.data(), watched.size(), timeout ? &limit : nullptr, signal_mask) < 0 &&
       errno != EINTR) {
     throw std::system_error(errno, std::generic_category(), "poll");
   }

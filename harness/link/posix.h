@@ -4,6 +4,7 @@
 #include <poll.h>
 #include <termios.h>
 
+#include <csignal>
 #include <optional>
 #include <string>
 
@@ -13,8 +14,10 @@ namespace lcdspec {
 
 Duration monotonic_now();
 
-// poll() with a fine timeout, or none. A signal ends the wait with no events.
-void wait_for_events(std::span<pollfd> watched, std::optional<Duration> timeout);
+// poll() with a fine timeout, or none. A signal ends the wait with no events. `signal_mask`, if
+// given, holds during the wait.
+void wait_for_events(std::span<pollfd> watched, std::optional<Duration> timeout,
+                     const sigset_t* signal_mask = nullptr);
 
 // `path` with every link followed; nothing, with errno set, if it leads nowhere.
 std::optional<std::string> real_path(const std::string& path);

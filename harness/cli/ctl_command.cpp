@@ -1,0 +1,47 @@
+#include "harness/cli/commands.h"
+#include "harness/emulator/control_requests.h"
+#include "harness/support/output_file.h"
+
+namespace lcdspec {
+namespace {
+
+class CtlCommand final : public CommandLineCommand {
+ public:
+  void declare(Arguments& arguments) override {
+    arguments.text("path", "PATH", path_, "The emulator's link, or its pty");
+    arguments.texts("request", "WORD", words_,
+                    "state, findings, press KEY, release KEY, power-cycle or jumper open|closed");
+    arguments.require("path");
+    arguments.require("request");
+  }
+
+  // To a runner, status 3 means "this rig cannot do that", so nothing else may end in it.
+  int run() override {
+    ControlReply reply;
+    try {
+      reply = ask_emulator(path_, control_request(words_));
+    } catch (const std::runtime_error& error) {
+      throw InputError(error.what());
+    }
+    if (reply.status == kExitCannotTest) {
+      throw BenchError(reply.text);
+    }
+    if (reply.status != kExitOk) {
+      throw InputError(reply.text);
+    }
+    write_file("-", reply.text);
+    return kExitOk;
+  }
+
+ private:
+  std::string path_;
+  std::vector<std::string> words_;
+};
+
+}  // namespace
+
+CommandEntry ctl_command() {
+  return {"ctl", "Look at or touch a running emulator", std::make_unique<CtlCommand>()};
+}
+
+}  // namespace lcdspec

@@ -1,0 +1,284 @@
+#include "harness/emulator/served_module.h"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+#include <utility>
+
+#include "harness/diagnosis/diagnosis.h"
+#include "harness/emulator/control_requests.h"
+#include "harness/emulator/line_findings.h"
+#include "harness/emulator/memory_file.h"
+#include "harness/emulator/system_call.h"
+#include "harness/faults/faults.h"
+#include "harness/link/posix.h"
+
+namespace lcdspec {
+namespace {
+
+// More than a pty can hold, so that a host that never pauses cannot keep settle() from returning.
+constexpr std::size_t kMostBytesToSettle = std::size_t{128} << 10;
+
+void refuse_shared_paths(const EmulatorOptions& options) {
+  std::vector<std::filesystem::path> seen;
+  for (const std::string& path : {options.link, options.record_file, options.memory_file}) {
+    if (path.empty()) {
+      continue;
+    }
+    std::error_code ignored;
+    seen.push_back(std::filesystem::weakly_canonical(std::filesystem::absolute(path), ignored));
+    if (!seen.back().empty() && std::ranges::count(seen, seen.back()) > 1) {
+      throw InputError(fmt::format(
+          "{} is named twice; the link, the recording and the memory each need a path", path));
+    }
+  }
+}
+
+DeviceOptions device_options_of(const EmulatorOptions& options) {
+  refuse_shared_paths(options);
+  return {options.profile, options.baud,
+          options.memory_file.empty() ? std::nullopt
+                                      : load_memory(options.memory_file, options.profile)};
+}
+
+std::optional<Duration> sooner(std::optional<Duration> one, std::optional<Duration> other) {
+  return one && other ? std::min(one, other) : one ? one : other;
+}
+
+}  // namespace
+
+// Whatever can be refused comes before the first file is written, and the link appears last.
+ServedModule::ServedModule(const EmulatorOptions& options)
+    : options_(options),
+      device_options_(device_options_of(options)),
+      device_(with_diagnosis(make_device(device_options_, options.fault), options.profile)),
+      saved_memory_(device_->memory()),
+      now_(monotonic_now()),
+      clock_(*device_, now_),
+      pty_(device_->baud()) {
+  set_line_faults(options.line_faults);
+  if (options.jumper_closed && !device_->set_jumper(true)) {
+    throw InputError(fmt::format("the {} has no jumper", options.profile.model->name));
+  }
+  struct stat pty {};
+  or_fail(::lstat(pty_name().c_str(), &pty), "find the pty");
+  control_.listen_for(pty);
+  if (!options.link.empty()) {
+    control_.listen_for(link_.emplace(options.link, pty_name()).identity());
+  }
+  if (!options.memory_file.empty() && !device_options_.memory) {
+    write_file(options.memory_file, memory_file_text(*options.profile.model, saved_memory_));
+  }
+  if (!options.record_file.empty()) {
+    start_recording();
+  }
+  if (options.jumper_closed) {
+    boot_with_jumper_closed();
+  }
+  if (link_) {
+    link_->publish();
+  }
+}
+
+// The file grows under its own name, so that it can be read meanwhile and survives a kill.
+void ServedModule::start_recording() {
+  record_file_.emplace(options_.record_file);
+  recording_.emplace([this](std::string_view lines) { record_file_->write(lines); },
+                     RecordingHeader{device_options_, to_string(options_.line_faults)});
+  record_file_->commit();
+}
+
+// The jumper is read at boot.
+void ServedModule::boot_with_jumper_closed() {
+  set_jumper(true);
+  device_->advance(power_cycle(), *this);
+  clock_.clear_debt(now_);
+}
+
+std::optional<Duration> ServedModule::watch(std::vector<pollfd>& watched) const {
+  pty_.watch(watched);
+  control_.watch(watched);
+  const std::optional<Duration> due = sooner(clock_.next_event(), line_.next_due());
+  return sooner(pty_.timeout(), due ? std::optional(*due - monotonic_now()) : std::nullopt);
+}
+
+void ServedModule::step(std::span<const pollfd> watched) {
+  if (pty_.has_room()) {
+    take_in();
+  } else {
+    pass_on(pty_.notice_clients());
+  }
+  control_.serve(watched, [this](std::string_view request) { return carry_out(request, *this); });
+}
+
+void ServedModule::catch_up() {
+  now_ = monotonic_now();
+  clock_.catch_up(now_, *this);
+}
+
+void ServedModule::settle() {
+  for (std::size_t total = 0; total < kMostBytesToSettle; ++total) {
+    const std::size_t count = take_in();
+    if (count == 0 && !pty_.needs_tidying()) {
+      break;
+    }
+    total += count;
+  }
+  device_->drain(*this);
+  clock_.clear_debt(now_);
+  deliver();
+}
+
+void ServedModule::finish() {
+  settle();
+  device_->flush(*this);
+  deliver();
+  if (recording_) {
+    recording_->end(device_->now());
+    record_file_->flush();
+  }
+}
+
+std::size_t ServedModule::take_in() {
+  const Pty::Input input = pty_.receive(device_->baud());
+  pass_on(input);
+  return input.bytes.size();
+}
+
+void ServedModule::pass_on(const Pty::Input& input) {
+  catch_up();
+  if (input.client_left) {
+    forget_client();
+  }
+  if (!input.bytes.empty()) {
+    record(input);
+    summary_.bytes_received += input.bytes.size();
+    const std::pair line(input.line, device_->baud());
+    if (std::exchange(line_judged_, line) != line) {
+      for (const Finding& finding :
+           line_findings(input.line, *device_, *options_.profile.model, offset_)) {
+        on_finding(finding);
+      }
+    }
+    if (understands(*device_, input.line.baud.value_or(device_->baud()))) {
+      offset_ += input.bytes.size();
+      device_->receive(input.bytes, *this);
+      clock_.limit_debt(now_);
+    }
+    if (!pty_.has_client()) {
+      forget_client();
+    }
+  }
+  deliver();
+}
+
+// In the device's time, so that a replay meets the module exactly as busy as the host did.
+void ServedModule::record(const Pty::Input& input) {
+  if (!recording_) {
+    return;
+  }
+  host_baud_recorded_ = host_baud_recorded_ || input.line.baud;
+  if (host_baud_recorded_) {
+    recording_->host_baud(device_->now(), input.line.baud.value_or(device_->baud()));
+  }
+  recording_->host_bytes(device_->now(), input.bytes);
+}
+
+void ServedModule::forget_client() {
+  while (const std::optional<FaultyLine::Piece> piece = line_.take(Duration::max())) {
+    if (recording_) {
+      recording_->device_bytes(device_->now(), piece->bytes);
+    }
+  }
+  coping_.on_client_left(now_);
+  line_judged_.reset();
+}
+
+// The memory is on the disk before the host gets the acknowledgement.
+void ServedModule::deliver() {
+  if (std::exchange(answered_, false)) {
+    clock_.clear_debt(now_);
+  }
+  save_memory();
+  while (const std::optional<FaultyLine::Piece> piece = line_.take(now_)) {
+    const auto baud = device_->takes_any_baud() ? std::nullopt : std::optional(piece->baud);
+    if (pty_.send(piece->bytes, baud) && recording_) {
+      recording_->device_bytes(device_->now(), piece->bytes);
+    }
+  }
+  if (record_file_) {
+    record_file_->flush();
+  }
+  pty_.flush();
+}
+
+void ServedModule::save_memory() {
+  if (!options_.memory_file.empty() && device_->memory() != saved_memory_) {
+    write_file(options_.memory_file, memory_file_text(*options_.profile.model, device_->memory()));
+    saved_memory_ = device_->memory();
+  }
+}
+
+EmulatorSummary ServedModule::summary() const {
+  EmulatorSummary summary = summary_;
+  summary.coping = coping_.tally(monotonic_now());
+  summary.bytes_never_read = pty_.bytes_never_read();
+  return summary;
+}
+
+bool ServedModule::set_key(Key key, bool pressed) {
+  const bool has_keys = device_->set_key(key, pressed, *this);
+  if (has_keys && recording_) {
+    recording_->key(device_->now(), key, pressed);
+  }
+  deliver();
+  return has_keys;
+}
+
+bool ServedModule::set_jumper(bool closed) {
+  const bool has_jumper = device_->set_jumper(closed);
+  if (has_jumper && recording_) {
+    recording_->jumper(device_->now(), closed);
+  }
+  return has_jumper;
+}
+
+Duration ServedModule::power_cycle() {
+  if (recording_) {
+    recording_->power_cycle(device_->now());
+  }
+  device_->power_cycle();
+  line_.clear();
+  const Duration deaf_for = device_->boot_time_left();
+  take_in();  // an idle pty follows the module's rate
+  return deaf_for;
+}
+
+void ServedModule::set_line_faults(const LineFaults& faults) {
+  const ModelInfo& model = *options_.profile.model;
+  if (faults.any() && model.protocol != Protocol::packets) {
+    throw InputError(
+        fmt::format("line faults spoil a module's answers, and the {} gives none", model.name));
+  }
+  line_.set_faults(faults);
+}
+
+void ServedModule::on_output(ByteSpan bytes, unsigned baud) {
+  answered_ = true;
+  if (const std::optional<LineFault> fault = line_.put(bytes, baud, now_)) {
+    coping_.on_fault(*fault, now_);
+  }
+}
+
+void ServedModule::on_command(const Command& command) {
+  ++summary_.commands;
+  coping_.on_command(command, now_);
+}
+
+void ServedModule::on_finding(const Finding& finding) {
+  if (summary_.findings.add(finding) && options_.on_finding) {
+    options_.on_finding(finding);
+  }
+}
+
+}  // namespace lcdspec

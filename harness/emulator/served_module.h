@@ -1,0 +1,82 @@
+// A device joined to a pty, a control channel and its files.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "harness/capture/recording.h"
+#include "harness/emulator/control_channel.h"
+#include "harness/emulator/device_clock.h"
+#include "harness/emulator/emulator.h"
+#include "harness/emulator/pty.h"
+#include "harness/emulator/published_link.h"
+#include "harness/support/output_file.h"
+
+namespace lcdspec {
+
+// For one thread at a time. It does not wait for its clients: the caller does that, between watch()
+// and step().
+class ServedModule final : private Listener {
+ public:
+  explicit ServedModule(const EmulatorOptions& options);
+
+  const std::string& pty_name() const { return pty_.name(); }
+
+  // Adds what to wait for, and returns for how long at most.
+  std::optional<Duration> watch(std::vector<pollfd>& watched) const;
+  void step(std::span<const pollfd> watched);
+
+  // Lets the time pass that has passed on the wall.
+  void catch_up();
+
+  // Takes in all that the host has written, and lets the module work through it.
+  void settle();
+
+  // The host has stopped for good.
+  void finish();
+
+  DisplayState state() const { return device_->state(); }
+  EmulatorSummary summary() const;
+  bool set_key(Key key, bool pressed);
+  bool set_jumper(bool closed);
+  Duration power_cycle();
+  void set_line_faults(const LineFaults& faults);
+
+ private:
+  void on_output(ByteSpan bytes, unsigned baud) override;
+  void on_command(const Command& command) override;
+  void on_finding(const Finding& finding) override;
+
+  void start_recording();
+  void boot_with_jumper_closed();
+  std::size_t take_in();
+  void pass_on(const Pty::Input& input);
+  void record(const Pty::Input& input);
+  void forget_client();
+  void deliver();
+  void save_memory();
+
+  EmulatorOptions options_;
+  DeviceOptions device_options_;
+  std::unique_ptr<Device> device_;
+  DeviceMemory saved_memory_;
+  Duration now_;  // on the wall, as of the last catch_up()
+  DeviceClock clock_;
+  bool answered_ = false;
+
+  FaultyLine line_;
+  CopingWatch coping_;
+  EmulatorSummary summary_;
+  std::uint64_t offset_ = 0;
+  std::optional<std::pair<HostLine, unsigned>> line_judged_;  // with the module's rate
+
+  std::optional<OutputFile> record_file_;
+  std::optional<RecordingWriter> recording_;
+  bool host_baud_recorded_ = false;
+
+  Pty pty_;
+  ControlServer control_;
+  std::optional<PublishedLink> link_;  // last, so that it goes first
+};
+
+}  // namespace lcdspec

@@ -1,0 +1,69 @@
+#include "harness/emulator/summary_text.h"
+
+#include <fmt/core.h>
+
+#include "harness/support/text.h"
+
+namespace lcdspec {
+namespace {
+
+std::string so_many(std::uint64_t count, std::string_view thing) {
+  return fmt::format("{} {}{}", count, thing, count == 1 ? "" : "s");
+}
+
+std::string coping_text(const Coping& coping) {
+  std::string text =
+      fmt::format("  {}, {}: retried {}, moved on {}, stalled {}",
+                  kLineFaultNames.at(static_cast<std::size_t>(coping.fault)),
+                  so_many(coping.count, "time"), coping.retried, coping.moved_on, coping.stalled);
+  if (coping.ended > 0) {
+    text += fmt::format(", ended too soon to tell {}", coping.ended);
+  }
+  if (coping.retried + coping.moved_on > 0) {
+    text += "; longest pause " + duration_text(coping.longest_pause);
+  }
+  return text + "\n";
+}
+
+}  // namespace
+
+std::string greeting_text(const EmulatorOptions& options, Emulator& emulator) {
+  std::string text =
+      fmt::format("{} {} at {} baud on {}", options.profile.model->name, options.profile.name(),
+                  emulator.glance().baud.value_or(0), emulator.port());
+  text += options.link.empty() ? "" : " (" + emulator.pty() + ")";
+  text += options.fault.empty() ? "" : ", with the fault " + options.fault;
+  text += options.line_faults.any() ? ", line faults " + to_string(options.line_faults) : "";
+  return printable(text);
+}
+
+std::string finding_text(const Finding& finding) {
+  return printable(
+      fmt::format("byte {}: {} [{}]", finding.offset, finding.message, finding.requirement));
+}
+
+std::string summary_text(const EmulatorSummary& summary) {
+  const FoldedFindings& findings = summary.findings;
+  std::string text =
+      fmt::format("Received {} with {}: {}.\n", so_many(summary.bytes_received, "byte"),
+                  so_many(summary.commands, "command"),
+                  findings.empty() ? "no findings" : so_many(findings.total(), "finding"));
+  for (const FoldedFinding& kind : findings.kinds()) {
+    text += fmt::format("  {}{}\n", kind.count > 1 ? fmt::format("{} times from ", kind.count) : "",
+                        finding_text(kind.first));
+  }
+  if (findings.left_out() > 0) {
+    text += fmt::format("  and {} of other kinds\n", findings.left_out());
+  }
+  if (summary.bytes_never_read > 0) {
+    text += fmt::format("The host stopped reading, and lost {} of answers.\n",
+                        so_many(summary.bytes_never_read, "byte"));
+  }
+  text += summary.coping.empty() ? "" : "What the driver did after each line fault:\n";
+  for (const Coping& coping : summary.coping) {
+    text += coping_text(coping);
+  }
+  return text;
+}
+
+}  // namespace lcdspec
