@@ -19,5 +19,6 @@ include(ci/cmake/parts.cmake)
 
 add_subdirectory(reference)
 add_subdirectory(harness)
+add_subdirectory(fuzz)
 
 include(ci/cmake/package.cmake)

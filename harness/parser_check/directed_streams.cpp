@@ -43,6 +43,10 @@ void add_sequences(Streams& streams) {
   for (const std::size_t count : {2, 3, 9, 17, 33, 64, 65, 156, 257}) {
     streams.emplace_back().add(kPlainReply, count);
   }
+  // Packets of odd size come to lie across the end of a ring in every way.
+  for (const std::size_t piece : {7, 26}) {
+    streams.emplace_back().add(framed(kPingReply, counting_bytes(21)), 90).split_every(piece);
+  }
   // Counts kept in too few bits stall at exact sizes, and only if nothing more arrives.
   for (const std::size_t size : {128, 256, 512}) {
     for (std::size_t extra = 0; extra < kPacketOverhead; ++extra) {
@@ -81,10 +85,6 @@ void add_splits(Streams& streams) {
     }
     streams.push_back(stream.split_every(1));
   }
-  // Packets of odd size come to lie across the end of a ring in every way.
-  for (const std::size_t piece : {7, 26}) {
-    streams.emplace_back().add(framed(kPingReply, counting_bytes(21)), 90).split_every(piece);
-  }
 }
 
 // Two data bytes can give a packet any CRC.
@@ -104,9 +104,9 @@ void add_special_crcs(Streams& streams) {
 std::vector<SplitStream> directed_streams() {
   Streams streams;
   add_single_packets(streams);
+  add_splits(streams);
   add_noise(streams);
   add_sequences(streams);
-  add_splits(streams);
   add_special_crcs(streams);
   return streams;
 }

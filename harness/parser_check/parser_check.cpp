@@ -71,7 +71,7 @@ std::string describe(const ParserFailure& failure) {
   std::string text(to_string(failure.finding.fault));
   text += ": " + failure.finding.message + "\n";
   text += "The stream has " + counted(failure.stream.bytes.size(), "byte") + " and arrives in " +
-          counted(pieces.size(), "piece") + ", before any filler (FF):\n";
+          counted(pieces.size(), "piece") + ", one a line:\n";
   for (std::size_t index = 0; index < std::min(pieces.size(), kPiecesShown); ++index) {
     const std::string line = folded_hex(pieces[index]);
     text.append("  ").append(line, 0, kCharactersShown);
@@ -80,7 +80,8 @@ std::string describe(const ParserFailure& failure) {
   if (pieces.size() > kPiecesShown) {
     text.append("  and ").append(counted(pieces.size() - kPiecesShown, "more piece")).append("\n");
   }
-  return text;
+  return text +
+         "Filler (FF) then arrives in a piece of its own, unless the stream ends in enough.\n";
 }
 
 }  // namespace lcdspec

@@ -45,7 +45,7 @@ class StreamShrinker {
 
   bool accept(SplitStream candidate) {
     stopped_ = stopped_ || give_up_();
-    if (stopped_ || !fails_(candidate)) {
+    if (stopped_ || candidate.bytes.empty() || !fails_(candidate)) {
       return false;
     }
     best_ = std::move(candidate);

@@ -94,6 +94,11 @@ TEST(StreamFile, MistakesAreRefused) {
   }
 }
 
+TEST(Generator, ScriptBytesBecomePacketsNoiseAndSplits) {
+  EXPECT_EQ(scripted_stream(from_hex("01 80 05  E1 AA BB  00 46")),
+            (SplitStream{from_hex("80 01 05 55 84 AA BB 46 00 F1 1D"), {5}}));
+}
+
 // The reference decoder behind a filter that can spoil what it delivers.
 class FilteredDecoder : public ParserUnderTest {
  public:
@@ -139,8 +144,9 @@ TEST(CheckParser, CrashBecomesAFindingWithItsStream) {
   ASSERT_TRUE(failure);
   EXPECT_EQ(describe(*failure),
             "crashed: IndexError\n"
-            "The stream has 8 bytes and arrives in 1 piece, before any filler (FF):\n"
-            "  46 00 F1 1D 46 00 F1 1D\n");
+            "The stream has 8 bytes and arrives in 1 piece, one a line:\n"
+            "  46 00 F1 1D 46 00 F1 1D\n"
+            "Filler (FF) then arrives in a piece of its own, unless the stream ends in enough.\n");
 }
 
 TEST(Trial, PacketBehindAPlausibleHeaderIsLateNotLost) {

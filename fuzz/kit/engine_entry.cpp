@@ -1,0 +1,152 @@
+// What the fuzzing engine calls. An input is one of:
+//   nothing          the directed streams and the stack probe; the engine always starts with it
+//   a stream file    that stream
+//   a ladder input   one large stream; the mutator offers these early in a run
+//   any other bytes  the seed of a random stream, and the script of another
+#include <unistd.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cstdlib>
+#include <ctime>
+
+#include "fuzz/kit/finding_report.h"
+#include "fuzz/kit/large_stream_ladder.h"
+#include "fuzz/kit/linked_parser.h"
+#include "fuzz/kit/minimiser.h"
+#include "fuzz/kit/stack_probe.h"
+#include "fuzz/kit/sudden_ends.h"
+#include "harness/parser_check/dice.h"
+
+// Weak, because engines other than libFuzzer lack it and never call the mutator.
+extern "C" [[gnu::weak]] std::size_t LLVMFuzzerMutate(std::uint8_t* data, std::size_t size,
+                                                      std::size_t max_size);
+
+namespace lcdspec::kit {
+namespace {
+
+LargeStreamLadder ladder;
+bool replaying = false;
+std::atomic<bool> reported{false};  // of the current stream
+
+void report(const ParserFailure& failure) {
+  if (reported.exchange(true)) {
+    return;
+  }
+  if (replaying) {
+    show_failure(STDERR_FILENO, failure);
+  } else if (failure.finding.fault == ParserFault::recursive) {
+    show_and_save_failure(STDERR_FILENO, failure);
+  } else {
+    report_minimised(failure);
+  }
+}
+
+void report_sudden_end(const ParserFinding& finding) {
+  if (const SplitStream* stream = current_stream()) {
+    report({finding, *stream});
+  }
+}
+
+void check(const SplitStream& stream,
+           std::optional<ParserFinding> (*test)(const SplitStream&) = run_linked_parser) {
+  reported = false;
+  if (const auto finding = test(stream)) {
+    // A sanitizer that lets the program go on may have had its say on this stream.
+    reported = false;
+    report({*finding, stream});
+    std::abort();
+  }
+}
+
+void check_directed_streams() {
+  for (const SplitStream& stream : directed_streams()) {
+    check(stream);
+  }
+  for (const SplitStream& stream : stack_probe_streams()) {
+    check(stream);
+    check(stream, probe_stack);
+  }
+}
+
+void replay(std::string_view text) {
+  SplitStream stream;
+  try {
+    stream = parse_stream_file(text);
+  } catch (const std::invalid_argument& error) {
+    refuse_usage(std::string("bad stream file: ") + error.what());
+  }
+  if (is_minimiser()) {
+    run_minimiser(stream);
+  }
+  replaying = true;
+  check(stream);
+  check(stream, probe_stack);
+  replaying = false;
+}
+
+void check_large_stream(const SplitStream& stream) {
+  const std::clock_t start = std::clock();
+  check(stream);
+  ladder.record(Duration(std::chrono::seconds(std::clock() - start)) / CLOCKS_PER_SEC);
+}
+
+std::string_view text_of(ByteSpan input) {
+  return {reinterpret_cast<const char*>(input.data()), input.size()};
+}
+
+void check_input(ByteSpan input) {
+  static bool watching = is_minimiser();
+  if (!watching) {
+    watching = true;
+    catch_crashes(report_sudden_end);
+    catch_endless_polls(report_sudden_end);
+  }
+  // A stream file that an editor has saved with a byte-order mark must not pass as a seed.
+  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+  std::string_view text = text_of(input);
+  text.remove_prefix(text.starts_with(kByteOrderMark) ? kByteOrderMark.size() : 0);
+  if (input.empty()) {
+    check_directed_streams();
+  } else if (text.starts_with(kStreamFileMark)) {
+    replay(text);
+  } else if (const auto large = LargeStreamLadder::stream_of(input)) {
+    check_large_stream(*large);
+  } else {
+    check(random_stream(fingerprint(input)));
+    check(scripted_stream(input));
+  }
+}
+
+std::size_t mutate(std::span<std::uint8_t> room, std::size_t size, unsigned seed) {
+  constexpr std::size_t kInputsBetweenLargeStreams = 50;
+  constexpr std::size_t kLongestScript = 256;
+  static std::size_t count = 0;
+  if (++count % kInputsBetweenLargeStreams == 0) {
+    if (const auto input = ladder.next_input(); input && input->size() <= room.size()) {
+      return std::ranges::copy(*input, room.begin()).out - room.begin();
+    }
+  }
+  const std::size_t limit = std::min(room.size(), kLongestScript);
+  size = std::max<std::size_t>(1, LLVMFuzzerMutate(room.data(), std::min(size, limit), limit));
+  // Mutation makes neither stream files nor ladder inputs: they could be bad, or slow.
+  if (const auto mark = text_of(room.first(size)).find("lcdspec-");
+      mark != std::string_view::npos) {
+    room[mark] = static_cast<std::uint8_t>(seed | 0x80);
+  }
+  return size;
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  check_input({data, size});
+  return 0;
+}
+
+extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t size,
+                                               std::size_t max_size, unsigned seed) {
+  return mutate({data, max_size}, size, seed);
+}
+
+}  // namespace lcdspec::kit

@@ -1,0 +1,22 @@
+// The author's parser, as it is linked into this program. The C interface has no context argument,
+// so there is one, and its state is global.
+#pragma once
+
+#include <string_view>
+
+#include "harness/parser_check/trial.h"
+
+namespace lcdspec::kit {
+
+std::optional<ParserFinding> run_linked_parser(const SplitStream& stream);
+
+// The stream that run_linked_parser() is at, or null. For any thread and for signal handlers.
+const SplitStream* current_stream();
+
+// Changes whenever the parser is called or takes bytes. For any thread.
+std::uint64_t parser_progress();
+
+// The kit was used wrongly: says so, and ends the process with status 2.
+[[noreturn]] void refuse_usage(std::string_view problem);
+
+}  // namespace lcdspec::kit

@@ -1,0 +1,309 @@
+/* Small parsers, lawful and faulty. $PARSER names the one to run, so that one build serves all. */
+#include <assert.h>
+#include <lcdspec/parser_fuzz.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* clang-format off */
+#define VARIANTS(X)                                                                             \
+  /* lawful */                                                                                  \
+  X(sliding) X(vendor) X(skips_commands) X(bytewise) X(one_read) X(earliest_end) X(every_frame) \
+  X(looks_ahead) X(descriptor) X(descriptor_bytewise) X(shallow_recursion) X(moves_all)         \
+  X(declares_less)                                                                              \
+  /* faulty */                                                                                  \
+  X(no_resync) X(ring_overrun) X(count_in_8_bits) X(wakes_on_8_bits) X(length_16) X(length_21)  \
+  X(unchecked_index) X(stale_data) X(duplicates) X(recursion) X(recursive_skip) X(low_crc_only) \
+  X(high_crc_only) X(either_crc_order) X(length_23) X(code_34) X(no_errors) X(no_empty)         \
+  X(signed_crc) X(skips_frame) X(skips_two) X(forgets) X(split_in_crc) X(ring_wrap)             \
+  X(count_in_16_bits) X(packets_in_16_bits) X(one_packet) X(endless_loop) X(stops_at_zero)      \
+  X(eats_xon) X(line_end) X(swaps) X(gives_up) X(asserts) X(exits) X(null_pointer)            \
+  X(false_capacity) X(poor_reset) X(descriptor_forgets) X(declares_too_much)
+
+/* clang-format on */
+#define AS_CONSTANT(name) name,
+#define AS_TEXT(name) #name,
+static enum { VARIANTS(AS_CONSTANT) } variant;
+static const char* const names[] = {VARIANTS(AS_TEXT)};
+
+enum { WAIT = 0, ROOM = 1 << 17 };
+
+static uint8_t buffer[ROOM];
+static size_t start, end;
+static struct {
+  uint8_t last_key;
+  unsigned long packets, drops, position;
+} seen;
+
+__attribute__((constructor)) static void choose_variant(void) {
+  while (strcmp(names[variant], getenv("PARSER")) != 0) {
+    ++variant;
+  }
+}
+
+static unsigned crc_of(const uint8_t* bytes, size_t size) {
+  unsigned crc = 0xFFFF;
+  while (size-- > 0) {
+    unsigned mix = (crc ^ *bytes++) & 0xFF;
+    mix = (mix ^ mix << 4) & 0xFF;
+    crc = crc >> 8 ^ mix << 8 ^ mix << 3 ^ mix >> 4;
+  }
+  return crc ^ 0xFFFF;
+}
+
+static bool crc_is_right(const uint8_t* packet) {
+  const uint8_t* sent = packet + 2 + packet[1];
+  const unsigned crc = crc_of(packet, 2 + packet[1]);
+  const bool low = sent[0] == (crc & 0xFF);
+  const bool high = sent[1] == crc >> 8;
+  switch (variant) {
+    case low_crc_only:
+      return low;
+    case high_crc_only:
+      return high;
+    case either_crc_order:
+      return (low && high) || sent[0] * 256U + sent[1] == crc;
+    case signed_crc:
+      return (uint16_t)((signed char)sent[0] | sent[1] << 8) == crc;
+    default:
+      return low && high;
+  }
+}
+
+static bool header_is_plausible(uint8_t type, uint8_t length) {
+  switch (variant) {
+    case vendor:
+      return (type & 0x3F) <= 35 && length <= 22;
+    case skips_commands:
+      return type >= 0x40 && length <= 22;
+    case declares_less:
+      return type < 0xC0 && type != 0x81 && (type & 0x3F) <= 31 && length <= 16;
+    case code_34:
+      return (type & 0x3F) <= 34 && length <= 22;
+    case length_16:
+      return length <= 16;
+    case length_21:
+      return length <= 21;
+    case length_23:
+      return length <= 23;
+    default:
+      return length <= 22;
+  }
+}
+
+static bool is_dropped(uint8_t type, const uint8_t* data, size_t size) {
+  switch (variant) {
+    case no_errors:
+      return type >= 0xC0;
+    case no_empty:
+      return size == 0;
+    case packets_in_16_bits:
+      return (uint16_t)seen.packets == 0;
+    case gives_up:
+      return seen.drops > 700;
+    case line_end:
+      return size > 9 && data[8] == 0x0D && data[9] == 0x0A;
+    default:
+      return false;
+  }
+}
+
+static void deliver(uint8_t type, const uint8_t* data, size_t size) {
+  static int fan_speeds[4];
+  const bool is_key = type == 0x80 && size == 1;
+  ++seen.packets;
+  if (variant == unchecked_index && type == 0x81 && size > 0) {
+    fan_speeds[data[0]] = 1;
+  }
+  if (variant == null_pointer && type == 0x82 && size == 4) {
+    *(volatile int*)(size - 4) = 1;
+  }
+  if (variant == exits && type == 0xC5) {
+    exit(0);
+  }
+  assert(variant != asserts || size != 13);
+  if (variant == stale_data && type == 0x80 && size == 0 && seen.last_key != 0) {
+    lcdspec_packet(type, &seen.last_key, 1);
+  } else if (variant == stops_at_zero) {
+    lcdspec_packet(type, data, strnlen((const char*)data, size));
+  } else if (!is_dropped(type, data, size)) {
+    lcdspec_packet(type, size > 0 ? data : NULL, size);
+  }
+  if (variant == duplicates && is_key && seen.packets == 7) {
+    lcdspec_packet(type, &seen.last_key, 1);
+  }
+  seen.last_key = is_key ? data[0] : seen.last_key;
+}
+
+static bool is_packet(const uint8_t* at, size_t waiting) {
+  return waiting >= 4 && at[1] <= 22 && waiting >= at[1] + 4U && crc_is_right(at);
+}
+
+/* Judges the front of the buffer, and returns how many bytes are done with. */
+static size_t step(const uint8_t* at, size_t waiting) {
+  if (waiting < (variant == looks_ahead ? 52 : 4)) {
+    return WAIT;
+  }
+  if (!header_is_plausible(at[0], at[1])) {
+    ++seen.drops;
+    return variant == skips_two ? 2 : variant == no_resync ? waiting : 1;
+  }
+  const size_t size = at[1] + 4U;
+  if (waiting < size) {
+    return WAIT;
+  }
+  if (!crc_is_right(at) || (variant == ring_wrap && seen.position % 512 + size == 513)) {
+    while (variant == endless_loop && *(volatile const uint8_t*)(at + 1) == 7) {
+    }
+    ++seen.drops;
+    return variant == skips_frame ? size : variant == no_resync ? waiting : 1;
+  }
+  if (variant == swaps && is_packet(at + size, waiting - size)) {
+    deliver(at[size], at + size + 2, at[size + 1]);
+    deliver(at[0], at + 2, at[1]);
+    return size + at[size + 1] + 4;
+  }
+  deliver(at[0], at + 2, at[1]);
+  return size;
+}
+
+static size_t waiting_count(void) {
+  const size_t count = end - start;
+  return variant == count_in_8_bits    ? count & 0xFF
+         : variant == count_in_16_bits ? count & 0xFFFF
+                                       : count;
+}
+
+static void move_to_front(void) {
+  memmove(buffer, buffer + start, end - start);
+  end -= start;
+  start = 0;
+}
+
+static void parse_by_recursion(void) {
+  const size_t used = step(buffer + start, waiting_count());
+  start += used;
+  if (used != WAIT) {
+    parse_by_recursion();
+  }
+}
+
+/* It has returned by the time that the kit is called again. */
+static void skip_by_recursion(void) {
+  if (waiting_count() >= 2 && buffer[start + 1] > 22) {
+    ++start;
+    skip_by_recursion();
+  }
+}
+
+static void parse(void) {
+  if (variant == recursion || variant == shallow_recursion) {
+    parse_by_recursion();
+  }
+  if (variant == recursive_skip) {
+    skip_by_recursion();
+  }
+  const unsigned long packets = seen.packets;
+  for (size_t used; (used = step(buffer + start, waiting_count())) != WAIT;) {
+    start += used;
+    seen.position += used;
+    if (variant == moves_all) {
+      move_to_front();
+    }
+    if (variant == one_packet && seen.packets != packets) {
+      break;
+    }
+  }
+  move_to_front();
+}
+
+/* Delivers a packet as soon as its last byte is in, whatever header stands before it. */
+static void parse_by_ends(uint8_t byte) {
+  buffer[end++] = byte;
+  for (size_t size = 4; size <= 26 && size <= end; ++size) {
+    const uint8_t* at = buffer + end - size;
+    if (at[1] + 4U == size && crc_is_right(at)) {
+      deliver(at[0], at + 2, at[1]);
+      end = variant == earliest_end ? 0 : end;
+    }
+  }
+  if (end == 1000) {
+    start = end - 26;
+    move_to_front();
+  }
+}
+
+static size_t room(void) {
+  switch (variant) {
+    case bytewise:
+    case descriptor_bytewise:
+    case eats_xon:
+      return 1;
+    case vendor:
+    case one_read:
+    case one_packet:
+    case shallow_recursion:
+      return 64 - end;
+    case count_in_8_bits:
+    case recursion:
+    case recursive_skip:
+      return 1024 - end;
+    default:
+      return ROOM - end;
+  }
+}
+
+static size_t fill(void) {
+  if (variant == descriptor || variant == descriptor_bytewise || variant == descriptor_forgets) {
+    const ssize_t count = read(lcdspec_fd(), buffer + end, room());
+    return count > 0 ? (size_t)count : 0;
+  }
+  return lcdspec_read(buffer + end, room());
+}
+
+void lcdspec_parser_reset(void) {
+  const unsigned long packets = seen.packets;
+  start = end = 0;
+  memset(&seen, 0, sizeof seen);
+  if (variant == poor_reset) {
+    seen.packets = packets;
+  }
+  if (variant == declares_less) {
+    lcdspec_limit_length(16);
+    lcdspec_limit_code(31);
+    lcdspec_limit_kinds(LCDSPEC_REPLIES | LCDSPEC_REPORTS);
+    lcdspec_exempt_type(0x81);
+  }
+  if (variant == declares_too_much) {
+    lcdspec_limit_length(23);
+  }
+}
+
+void lcdspec_parser_poll(void) {
+  uint8_t small[16];
+  while ((variant == earliest_end || variant == every_frame) && lcdspec_read(small, 1) == 1) {
+    parse_by_ends(small[0]);
+  }
+  if (variant == false_capacity) {
+    end += lcdspec_read(small, 17);
+    memcpy(buffer, small, sizeof small);
+  }
+  if (variant == forgets || variant == descriptor_forgets ||
+      (variant == split_in_crc && end == 25) || (variant == poor_reset && seen.packets > 500)) {
+    end = 0;
+  }
+  for (size_t count; (count = fill()) > 0;) {
+    end += variant == eats_xon && buffer[end] == 0x11 ? 0 : count;
+    end = variant == ring_overrun ? end % 256 : end;
+    if (variant != wakes_on_8_bits || (uint8_t)end >= 4) {
+      parse();
+    }
+    if (variant == one_read || variant == one_packet || variant == descriptor_bytewise) {
+      return;
+    }
+  }
+  if (variant == one_packet) {
+    parse();
+  }
+}

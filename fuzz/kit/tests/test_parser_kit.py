@@ -1,0 +1,221 @@
+"""The parser kit as its users meet it: installed, linked by one line, and run."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+
+import pytest
+
+HERE = os.path.dirname(__file__)
+CLANG = shutil.which("clang-16") or shutil.which("clang")
+ACK = "46 00 F1 1D"
+
+pytestmark = pytest.mark.skipif(not CLANG, reason="the kit needs clang")
+
+LAWFUL = """sliding vendor skips_commands bytewise one_read earliest_end every_frame
+looks_ahead descriptor descriptor_bytewise shallow_recursion moves_all declares_less
+""".split()
+
+# What each is accused of, and how many bytes the minimised stream may have.
+FAULTY = {
+    "no_resync": ("lost", 5),
+    "ring_overrun": ("lost", 256),
+    "count_in_8_bits": ("stalled", 256),
+    "wakes_on_8_bits": ("stalled", 256),
+    "length_16": ("lost", 21),
+    "length_21": ("lost", 26),
+    "unchecked_index": ("crashed", 5),
+    "stale_data": ("altered", 9),
+    "duplicates": ("duplicated", 29),
+    "recursion": ("recursive", 504),
+    "recursive_skip": ("recursive", 504),
+    "low_crc_only": ("invented", 4),
+    "high_crc_only": ("invented", 4),
+    "either_crc_order": ("invented", 4),
+    "length_23": ("invented", 27),
+    "code_34": ("lost", 4),
+    "no_errors": ("lost", 4),
+    "no_empty": ("lost", 4),
+    "signed_crc": ("lost", 4),
+    "skips_frame": ("lost", 6),
+    "skips_two": ("lost", 5),
+    "forgets": ("lost", 4),
+    "split_in_crc": ("lost", 26),
+    "ring_wrap": ("lost", 513),
+    "count_in_16_bits": ("lost", 65536),
+    "packets_in_16_bits": ("lost", 263000),
+    "one_packet": ("stalled", 12),
+    "endless_loop": ("stalled", 11),
+    "stops_at_zero": ("altered", 5),
+    "eats_xon": ("lost", 21),
+    "line_end": ("lost", 14),
+    "swaps": ("reordered", 8),
+    "gives_up": ("lost", 705),
+    "asserts": ("crashed", 17),
+    "exits": ("crashed", 4),
+    "null_pointer": ("crashed", 8),
+    "false_capacity": ("crashed", 4),
+    "descriptor_forgets": ("lost", 4),
+}
+
+
+def run(command, folder, **settings):
+    return subprocess.run(
+        command,
+        cwd=folder,
+        env={**os.environ, **settings},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        errors="replace",
+        timeout=600,
+    )
+
+
+def must_run(command, folder, **settings):
+    result = run(command, folder, **settings)
+    assert result.returncode == 0, result.stdout
+    return result.stdout
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    """An installation that has been moved, which its files must survive."""
+    folder = tmp_path_factory.mktemp("kit")
+    must_run(
+        ["cmake", "--install", os.environ["LCDSPEC_BUILD"], "--prefix", "a"], folder
+    )
+    return (folder / "a").rename(folder / "b")
+
+
+@pytest.fixture(scope="module")
+def pkg_config_path(prefix):
+    return str(next(prefix.rglob("pkgconfig")))
+
+
+def link(sources, folder, pkg_config_path):
+    line = f"{CLANG} -fsanitize=fuzzer,address {shlex.join(sources)}"
+    line += " $(pkg-config --cflags --libs lcdspec-parser-fuzz)"
+    must_run(["sh", "-c", line], folder, PKG_CONFIG_PATH=pkg_config_path)
+    return str(folder / "a.out")
+
+
+@pytest.fixture(scope="module")
+def samples(tmp_path_factory, pkg_config_path):
+    folder = tmp_path_factory.mktemp("samples")
+    return link([f"{HERE}/sample_parsers.c"], folder, pkg_config_path)
+
+
+@pytest.fixture
+def fuzz(samples, tmp_path):
+    def fuzz(parser, *options):
+        # Symbols for the engine's stack traces would take most of the time.
+        return run(
+            [samples, "-seed=1", *options],
+            tmp_path,
+            PARSER=parser,
+            ASAN_OPTIONS="symbolize=0",
+        )
+
+    return fuzz
+
+
+@pytest.mark.parametrize("parser", LAWFUL)
+def test_lawful_parser_is_not_accused(fuzz, parser):
+    # The first 700 runs hold the large streams, which a read() a byte makes slow.
+    runs = 100 if parser == "descriptor_bytewise" else 1000
+    result = fuzz(parser, f"-runs={runs}")
+    assert result.returncode == 0, result.stdout
+    assert f"Done {runs} runs" in result.stdout
+
+
+@pytest.mark.parametrize("parser", FAULTY)
+def test_fault_is_found_named_and_replayed(fuzz, parser):
+    fault, most_bytes = FAULTY[parser]
+    found = fuzz(parser, "-runs=100000")
+    assert found.returncode != 0 and f"lcdspec: {fault}: " in found.stdout, found.stdout
+    size = int(re.search(r"The stream has (\d+) byte", found.stdout)[1])
+    # Shrinking stops after a time, which on a busy machine cuts long streams short.
+    assert size <= (most_bytes if most_bytes < 10 else 8 * most_bytes), found.stdout
+
+    _, stream = shlex.split(re.search("To replay it: (.*)", found.stdout)[1])
+    replayed = fuzz(parser, stream)
+    assert replayed.returncode != 0 and f"lcdspec: {fault}: " in replayed.stdout
+    assert fuzz("sliding", stream).returncode == 0
+
+
+def test_finding_shows_its_splits_and_lands_beside_the_engines_file(fuzz, tmp_path):
+    (tmp_path / "my findings").mkdir()
+    output = fuzz("forgets", "-runs=0", "-artifact_prefix=my findings/").stdout
+    assert (
+        f"lcdspec: lost: the packet {ACK} at offset 0 did not come out\n"
+        "The stream has 4 bytes and arrives in 2 pieces, one a line:\n"
+        "  46\n  00 F1 1D\n"
+    ) in output
+    crash, stream = sorted((tmp_path / "my findings").iterdir())
+    assert f"'my findings/{stream.name}'" in output
+    assert "lcdspec: lost" in fuzz("forgets", str(crash)).stdout
+
+
+def test_state_that_survives_the_reset_is_pointed_out(fuzz):
+    result = fuzz("poor_reset", "-runs=1000")
+    assert result.returncode != 0
+    assert "Does lcdspec_parser_reset() forget everything?" in result.stdout
+
+
+def test_impossible_declaration_is_refused(fuzz):
+    result = fuzz("declares_too_much", "-runs=1")
+    assert result.returncode == 2
+    assert (
+        "lcdspec_limit_length(): the length limit must be 22 or less" in result.stdout
+    )
+
+
+def test_mistake_in_a_stream_file_is_refused(fuzz, tmp_path):
+    (tmp_path / "mine.txt").write_text(f"\ufefflcdspec-stream 1\r\n{ACK}\r\n4G\r\n")
+    result = fuzz("sliding", "mine.txt")
+    assert result.returncode == 2 and "line 3: expected two hex digits" in result.stdout
+
+
+def test_adapter_in_cpp_over_the_installed_decoder(tmp_path, pkg_config_path):
+    (tmp_path / "adapter.cpp").write_text(
+        """
+        #include <lcdspec/packet_decoder.h>
+        #include <lcdspec/parser_fuzz.h>
+        static lcdspec::PacketDecoder decoder;
+        void lcdspec_parser_reset() { decoder = {}; }
+        void lcdspec_parser_poll() {
+          std::vector<uint8_t> bytes(100);
+          bytes.resize(lcdspec_read(bytes.data(), bytes.size()));
+          decoder.feed(bytes, [](const lcdspec::Frame& frame) {
+            lcdspec_packet(frame.type(), frame.data().data(), frame.data().size());
+          });
+        }
+        """
+    )
+    fuzzer = link(["-std=c++20", "adapter.cpp"], tmp_path, pkg_config_path)
+    assert "Done 40 runs" in must_run([fuzzer, "-runs=40"], tmp_path)
+
+
+@pytest.fixture
+def example(prefix, tmp_path):
+    return shutil.copytree(next(prefix.rglob("parser-example")), tmp_path / "example")
+
+
+def test_example_recipe_passes_then_fails_once_broken(example, pkg_config_path):
+    settings = {"CC": CLANG, "PKG_CONFIG_PATH": pkg_config_path}
+    must_run(["./fuzz-in-ci", "1"], example, **settings)
+    source = example / "receiver.c"
+    source.write_text(source.read_text().replace("used = 1;", "used = 2;"))
+    assert run(["./fuzz-in-ci", "60"], example, **settings).returncode != 0
+    assert list((example / "findings").glob("lcdspec-lost-*.txt"))
+
+
+def test_example_builds_with_one_cmake_call(example, prefix):
+    configure = ["cmake", "-S.", f"-DCMAKE_PREFIX_PATH={prefix}"]
+    must_run([*configure, "-Bbuild"], example, CC=CLANG)
+    must_run(["cmake", "--build", "build"], example)
+    assert "Done 40 runs" in must_run(["build/fuzz_receiver", "-runs=40"], example)
+    assert "needs libFuzzer" in run([*configure, "-Bgcc"], example, CC="gcc").stdout
