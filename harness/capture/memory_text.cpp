@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include <charconv>
 #include <limits>
 #include <map>
 
+#include "harness/capture/text_scanner.h"
 #include "harness/support/errors.h"
 #include "harness/support/text.h"
 
@@ -85,7 +85,8 @@ struct MemoryWriter {
 class MemoryReader {
  public:
   explicit MemoryReader(std::string_view text) {
-    for (const std::string_view word : split(text, ' ')) {
+    while (!text.empty()) {
+      const std::string_view word = take_word(text);
       if (const std::size_t equals = word.find('='); equals != std::string_view::npos) {
         fields_[lower_case(word.substr(0, equals))] = word.substr(equals + 1);
       }
@@ -108,18 +109,16 @@ class MemoryReader {
 
   template <std::integral Number>
   void operator()(const std::string& name, Number& field) {
-    const unsigned value = number(fields_[name], 10, name);
-    require(value <= static_cast<unsigned>(std::numeric_limits<Number>::max()), name);
+    const std::uint64_t value = number(fields_[name], 10, name);
+    require(value <= static_cast<std::uint64_t>(std::numeric_limits<Number>::max()), name);
     field = static_cast<Number>(value);
   }
 
  private:
-  static unsigned number(std::string_view digits, int base, const std::string& name) {
-    unsigned value = 0;
-    const char* end = digits.data() + digits.size();
-    const std::from_chars_result result = std::from_chars(digits.data(), end, value, base);
-    require(result.ec == std::errc() && result.ptr == end, name);
-    return value;
+  static std::uint64_t number(std::string_view digits, int base, const std::string& name) {
+    const std::optional<std::uint64_t> value = whole_number(digits, base);
+    require(value.has_value(), name);
+    return *value;
   }
 
   static void require(bool holds, const std::string& name) {

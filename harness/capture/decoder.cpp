@@ -1,0 +1,116 @@
+#include "harness/capture/decoder.h"
+
+#include <fmt/core.h>
+
+#include "harness/capture/model_listing.h"
+#include "harness/capture/replay.h"
+#include "harness/diagnosis/diagnosis.h"
+#include "harness/support/errors.h"
+
+namespace lcdspec {
+namespace {
+
+// Without timing, a host is taken to have waited for reboots, so they take no time. The screen
+// starts blank, since what a module shows after booting is its owner's choice.
+std::unique_ptr<Device> make_patient_device(Profile profile, unsigned baud) {
+  std::optional<DeviceMemory> memory;
+  Duration boot_screen_time{};
+  if (auto* packets = std::get_if<Cfa635Profile>(&profile.firmware)) {
+    packets->reboot_time = {};
+    Cfa635::Memory blank = Cfa635::Memory::factory();
+    for (auto& row : blank.boot_state.codes) {
+      row.fill(CharacterController::kBlank);
+    }
+    memory = blank;
+  } else if (auto* stream = std::get_if<Cfa63xProfile>(&profile.firmware)) {
+    stream->reboot_time = {};
+    boot_screen_time = stream->boot_screen_time;
+  }
+  auto device = with_unpaced_diagnosis(make_reference_device({profile, baud, memory}), profile);
+  Listener nobody;
+  device->advance(boot_screen_time, nobody);
+  return device;
+}
+
+// A CFA632's or CFA634's reboot may queue behind a slow command; the host waited for that too.
+void send_waiting_for_reboots(ByteSpan bytes, cfa63x::Parser& parser, Device& device,
+                              Listener& listener) {
+  std::size_t start = 0;
+  for (std::size_t index = 0; index < bytes.size(); ++index) {
+    if (parser.take(bytes[index]) == cfa63x::Parser::Result::command &&
+        parser.code() == cfa63x::kReboot && bytes[index] == cfa63x::kReboot) {
+      device.receive(bytes.subspan(start, index + 1 - start), listener);
+      while (const std::optional<Duration> wait = device.next_event()) {
+        device.advance(*wait, listener);
+      }
+      start = index + 1;
+    }
+  }
+  device.receive(bytes.subspan(start), listener);
+}
+
+DecodedCapture decode_untimed(const Reading& reading, const ReadBytes& read,
+                              const DecodeOptions& options, Listing& listing) {
+  if (!options.profile) {
+    throw InputError(fmt::format(
+        "{} is not a recording, which would name its model; say which with --model", options.name));
+  }
+  if (options.wants_scenario) {
+    throw InputError(fmt::format(
+        "{} is not a recording, so it makes no scenario; record with lcdspec emulate --record",
+        options.name));
+  }
+  const std::unique_ptr<Device> device = make_patient_device(*options.profile, options.baud);
+  listing.begin({*options.profile, std::string(to_string(reading.format)), !options.format,
+                 reading.notes});
+  DecodedCapture decoded;
+  ModelListing lister(listing, decoded.findings);
+  cfa63x::Parser parser;
+  read_capture(reading, read, options.name, [&](ByteSpan bytes) {
+    decoded.size += bytes.size();
+    if (decoded.size > kMaxCaptureSize) {
+      refuse_large_capture(options.name);
+    }
+    if (options.profile->model->protocol == Protocol::stream) {
+      send_waiting_for_reboots(bytes, parser, *device, lister);
+    } else {
+      device->receive(bytes, lister);
+    }
+  });
+  device->flush(lister);
+  lister.flush();
+  decoded.state = device->state();
+  return decoded;
+}
+
+DecodedCapture decode_recording(const ReadBytes& read, const DecodeOptions& options,
+                                Listing& listing) {
+  TextScanner text(read, options.name);
+  RecordingReader reader(text);
+  RecordingHeader header = reader.header();
+  if (options.profile && options.profile->model != header.device.profile.model) {
+    throw InputError(fmt::format("{} is a recording of a {}, not of a {}", options.name,
+                                 header.device.profile.model->name, options.profile->model->name));
+  }
+  if (options.profile && !options.profile_is_default) {
+    header.device.profile = *options.profile;
+  }
+  header.device.baud = options.baud != 0 ? options.baud : header.device.baud;
+  checked_baud(*header.device.profile.model, header.device.baud);
+  listing.begin({header.device.profile, std::string(to_string(CaptureFormat::recording))});
+  return replay(reader, header, options.wants_scenario, listing);
+}
+
+}  // namespace
+
+DecodedCapture decode_capture(const ReadBytes& read, const DecodeOptions& options, Listing& listing) {
+  Bytes sample(kSampleSize);
+  sample.resize(read(sample));
+  const ReadBytes all = read_from(sample, sample.size() == kSampleSize ? read : ReadBytes());
+  const Protocol protocol = options.profile ? options.profile->model->protocol : Protocol::stream;
+  const Reading reading = choose_reading(sample, options.format, protocol, options.name);
+  return reading.format == CaptureFormat::recording ? decode_recording(all, options, listing)
+                                                    : decode_untimed(reading, all, options, listing);
+}
+
+}  // namespace lcdspec

@@ -1,0 +1,39 @@
+// Explains a capture of a serial module. It opens no file and prints nothing.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "harness/capture/format.h"
+#include "harness/capture/listing.h"
+
+namespace lcdspec {
+
+struct DecodeOptions {
+  // What is given here overrides a recording's header; any other capture needs the profile.
+  std::optional<Profile> profile;
+  unsigned baud = 0;  // 0: the module's default
+
+  // With a recording of the same model, `profile` gives way to the recording's own.
+  bool profile_is_default = false;
+
+  std::optional<CaptureFormat> format;  // nothing: guess
+  std::string name = "capture";         // for messages; .bin and .raw tip a close guess
+  bool wants_scenario = false;          // only a recording has one
+};
+
+struct DecodedCapture : DecodeResult {
+  std::uint64_t size = 0;  // the bytes that went by on the line, in both directions
+  std::string scenario;
+};
+
+// In memory that does not grow with the capture. Throws InputError, and whatever `read` and
+// `listing` throw.
+DecodedCapture decode_capture(const ReadBytes& read, const DecodeOptions& options, Listing& listing);
+
+inline DecodedCapture decode_capture(ByteSpan capture, const DecodeOptions& options,
+                                     Listing& listing) {
+  return decode_capture(read_from(capture), options, listing);
+}
+
+}  // namespace lcdspec

@@ -1,0 +1,54 @@
+#include "harness/capture/model_listing.h"
+
+namespace lcdspec {
+
+void ModelListing::set_time(Duration time) {
+  if (time != time_) {
+    flush();
+    time_ = time;
+  }
+}
+
+void ModelListing::add(ListingEntry entry) {
+  flush();
+  entry.time = entry.time ? entry.time : time_;
+  listing_.add(entry);
+}
+
+void ModelListing::flush() {
+  if (!gathered_.empty()) {
+    listing_.add({gathered_offset_, time_, gathered_text_ ? "text" : "skipped", std::nullopt, "",
+                  gathered_text_ ? "text" : "data", gathered_});
+    gathered_.clear();
+  }
+}
+
+void ModelListing::on_command(const Command& command) {
+  add({command.offset, time_, "command", command.code, command.name, command.parameter_names,
+       command.parameters});
+}
+
+void ModelListing::on_text(std::uint64_t offset, ByteSpan text) {
+  for (const std::uint8_t byte : text) {
+    gather(true, offset++, byte);
+  }
+}
+
+void ModelListing::on_skipped(const Skipped& skipped) {
+  gather(false, skipped.offset, skipped.candidate.front());
+}
+
+void ModelListing::gather(bool is_text, std::uint64_t offset, std::uint8_t byte) {
+  const std::size_t line_size = is_text ? 80 : 26;
+  if (is_text != gathered_text_ || offset != gathered_offset_ + gathered_.size() ||
+      gathered_.size() == line_size) {
+    flush();
+  }
+  if (gathered_.empty()) {
+    gathered_offset_ = offset;
+    gathered_text_ = is_text;
+  }
+  gathered_.push_back(byte);
+}
+
+}  // namespace lcdspec

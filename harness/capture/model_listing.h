@@ -1,0 +1,39 @@
+// Turns what a serial model says into a listing and findings.
+#pragma once
+
+#include "harness/capture/listing.h"
+
+namespace lcdspec {
+
+// Text and skipped bytes are gathered into lines. `listing` and `findings` must outlive it.
+class ModelListing : public Listener {
+ public:
+  ModelListing(Listing& listing, FoldedFindings& findings)
+      : listing_(listing), findings_(findings) {}
+
+  // For the entries from now on.
+  void set_time(Duration time);
+
+  // An entry that does not come from the model.
+  void add(ListingEntry entry);
+
+  // Gives out what has been gathered.
+  void flush();
+
+  void on_command(const Command& command) override;
+  void on_text(std::uint64_t offset, ByteSpan text) override;
+  void on_skipped(const Skipped& skipped) override;
+  void on_finding(const Finding& finding) override { findings_.add(finding); }
+
+ private:
+  void gather(bool is_text, std::uint64_t offset, std::uint8_t byte);
+
+  Listing& listing_;
+  FoldedFindings& findings_;
+  std::optional<Duration> time_;
+  Bytes gathered_;
+  std::uint64_t gathered_offset_ = 0;
+  bool gathered_text_ = false;
+};
+
+}  // namespace lcdspec

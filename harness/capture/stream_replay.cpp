@@ -1,0 +1,148 @@
+// A recording of a CFA632 or CFA634. They never answer, so the scenario looks at the screen, for
+// as long as the datasheet settles what is on it.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "harness/capture/replay.h"
+
+namespace lcdspec {
+namespace {
+
+using std::chrono::milliseconds;
+
+constexpr Duration kShortestWait = milliseconds(2);
+constexpr Duration kFramePause = milliseconds(50);
+constexpr Duration kLongestWait = milliseconds(1000);  // outlasts the slowest command
+
+class StreamReplay final : public Replay {
+ public:
+  StreamReplay(const RecordingHeader& header, bool wants_scenario, Listing& listing)
+      : Replay(header.device, wants_scenario, listing) {
+    // A scenario starts from a blank screen with wrap and scroll on, whatever this module did.
+    const bool from_factory = std::get<Cfa63x::Memory>(device_->memory()).boot_mode == 0;
+    if (!from_factory || !std::get<Cfa63xProfile>(header.device.profile.firmware).wrap_at_boot) {
+      forget_modes();
+    }
+  }
+
+ private:
+  void take_host_bytes(ByteSpan bytes) override {
+    const Duration pause = now_ - last_byte_at_.value_or(now_);
+    if (pause >= kFramePause) {
+      write_screen();
+    }
+    if (pause >= kShortestWait) {
+      write_text();
+      scenario_.add(fmt::format(
+          "wait {}ms", std::chrono::ceil<milliseconds>(std::min(pause, kLongestWait)).count()));
+    }
+    deliver(bytes);
+    last_byte_at_ = device_->now();
+  }
+
+  void take_device_bytes(ByteSpan bytes) override {
+    lister_.add({next_offset(), now_, "garbled", std::nullopt, "", "data", bytes});
+    if (!std::exchange(has_noted_device_, true)) {
+      decoded_.notes.emplace_back("the recording holds bytes from the device, which has no way to send");
+    }
+  }
+
+  void take_power_cycle() override {
+    write_screen();
+    write_text();
+    scenario_.add("power-cycle");
+    device_->power_cycle();
+    forget_modes();
+  }
+
+  void conclude(bool is_whole) override {
+    is_whole ? device_->flush(*this) : device_->drain(*this);
+    write_text();
+    write_screen();
+  }
+
+  void on_text(std::uint64_t offset, ByteSpan text) override {
+    constexpr std::size_t kTextALine = 60;
+    Replay::on_text(offset, text);
+    if (text_.size() >= kTextALine) {
+      write_text();
+    }
+    text_.insert(text_.end(), text.begin(), text.end());
+    has_changed_ = true;
+  }
+
+  void on_command(const Command& command) override {
+    Replay::on_command(command);
+    if (command.code == cfa63x::kFormFeed || command.code == cfa63x::kReboot) {
+      write_screen();
+    }
+    write_text();
+    scenario_.add("send " + hex(command.code), command.parameters, command.name);
+    has_changed_ = true;
+    follow(command);
+  }
+
+  void follow(const Command& command) {
+    const int first = command.parameters.empty() ? -1 : command.parameters[0];
+    const std::uint8_t code = command.code;
+    if (code == cfa63x::kReboot && first == cfa63x::kReboot) {
+      scenario_.add("await boot");
+      forget_modes();
+    } else if (code == cfa63x::kBootScreen && first == cfa63x::kRecallState) {
+      forget_modes();
+    } else if (code == cfa63x::kWriteController && first != 1) {
+      knows_controller_ = knows_screen_ = false;
+    } else if (code == cfa63x::kBarGraph || (code == cfa63x::kMarquee && first != cfa63x::kMarqueeOff)) {
+      knows_screen_ = false;
+    }
+    knows_wrap_ = knows_wrap_ || code == cfa63x::kWrapOn || code == cfa63x::kWrapOff;
+    knows_scroll_ = knows_scroll_ || code == cfa63x::kScrollOn || code == cfa63x::kScrollOff;
+    if (code == cfa63x::kFormFeed) {
+      knows_screen_ = knows_wrap_ && knows_scroll_ && knows_controller_ && !device_->state().marquee;
+    }
+  }
+
+  void on_unspecified(std::string_view /*requirement*/, std::uint64_t /*offset*/) override {
+    knows_screen_ = false;
+  }
+
+  void forget_modes() { knows_screen_ = knows_wrap_ = knows_scroll_ = false; }
+
+  void write_text() {
+    if (!text_.empty()) {
+      scenario_.add("send", std::exchange(text_, {}));
+    }
+  }
+
+  void write_screen() {
+    if (!scenario_.wanted() || !knows_screen_ || !std::exchange(has_changed_, false)) {
+      return;
+    }
+    write_text();
+    const DisplayState state = device_->state();
+    for (std::size_t row = 0; row < state.codes.size(); ++row) {
+      scenario_.add(fmt::format("expect codes 0 {}", row), state.codes[row]);
+    }
+    scenario_.add(fmt::format("expect cursor {} {}", state.cursor.column, state.cursor.row));
+  }
+
+  std::optional<Duration> last_byte_at_;
+  Bytes text_;
+  bool has_changed_ = false;
+  bool has_noted_device_ = false;
+  bool knows_screen_ = true;
+  bool knows_wrap_ = true;
+  bool knows_scroll_ = true;
+  bool knows_controller_ = true;
+};
+
+}  // namespace
+
+std::unique_ptr<Replay> make_stream_replay(const RecordingHeader& header, bool wants_scenario,
+                                           Listing& listing) {
+  return std::make_unique<StreamReplay>(header, wants_scenario, listing);
+}
+
+}  // namespace lcdspec
