@@ -48,7 +48,8 @@ void AnswerCheck::see_noise(std::uint64_t offset, bool may_be_answered) {
 
 void AnswerCheck::expect(std::uint64_t offset, ExpectedAnswer expected) {
   const std::uint64_t end = offset + expected.command.wire().size();
-  const auto later = static_cast<std::ptrdiff_t>(std::min<std::uint64_t>(host_size_ - end, unused_.size()));
+  const auto later =
+      static_cast<std::ptrdiff_t>(std::min<std::uint64_t>(host_size_ - end, unused_.size()));
   unused_.erase(unused_.begin(), unused_.end() - later);
 
   // One that noise held up was sent earlier than it seems, and so was the one before it.
@@ -112,7 +113,8 @@ void AnswerCheck::give_up_on_first() {
   Awaited& first = awaited_.front();
   if (!first.may_be_lost) {
     accuse("cfa635.handshake.reply-time", first.offset,
-           fmt::format("the device did not answer {} within 250 ms", describe(first.expected.command)));
+           fmt::format("the device did not answer {} within 250 ms",
+                       describe(first.expected.command)));
   }
   // What was expected of the commands behind it counted on its effect.
   state_.forget();
@@ -160,7 +162,8 @@ void AnswerCheck::see_answer(const Packet& packet) {
     return awaited_.pop_front();
   }
   const auto late = std::ranges::find_if(overdue_, fits);
-  const bool is_for_first = !awaited_.empty() && awaited_.front().expected.command.code() == packet.code();
+  const bool is_for_first =
+      !awaited_.empty() && awaited_.front().expected.command.code() == packet.code();
   if (late != overdue_.end() && (!is_for_first || late->sent + 4 * cfa635::kReplyLimit > now_)) {
     overdue_.erase(late);
     return;
@@ -171,8 +174,8 @@ void AnswerCheck::see_answer(const Packet& packet) {
   const Awaited& first = awaited_.front();
   if (!noise_offset_) {
     accuse(*first.expected.broken_by(packet), first.offset,
-           fmt::format("the device answered {} with {}; expected {}", describe(first.expected.command),
-                       describe(packet), first.expected.text()));
+           fmt::format("the device answered {} with {}; expected {}",
+                       describe(first.expected.command), describe(packet), first.expected.text()));
   }
   state_.forget();
   awaited_.pop_front();
@@ -186,7 +189,8 @@ void AnswerCheck::see_stray_answer(const Packet& packet) {
   }
   if (noise_offset_) {
     accuse("cfa635.packet.crc", *noise_offset_,
-           fmt::format("the device answered bytes that are no valid packet, with {}", describe(packet)));
+           fmt::format("the device answered bytes that are no valid packet, with {}",
+                       describe(packet)));
   } else {
     accuse("cfa635.handshake.one-answer", host_size_,
            fmt::format("the device sent {}, which answers no command", describe(packet)));
@@ -202,7 +206,8 @@ void AnswerCheck::see_report(const Packet& packet) {
   const ByteSpan data = packet.data();
   const bool is_key_code = data.size() == 1 && data[0] >= 1 && data[0] <= 2 * kKeys.size();
   if (packet.type() != kKeyReportType) {
-    accuse("cfa635.keys.no-other-reports", host_size_, fmt::format("the device sent {}", describe(packet)));
+    accuse("cfa635.keys.no-other-reports", host_size_,
+           fmt::format("the device sent {}", describe(packet)));
   } else if (!is_key_code || (state_.sees_keys() && state_.parts().key_masks)) {
     accuse("cfa635.keys.once", host_size_,
            fmt::format("the device sent {}, which no key event calls for", describe(packet)));

@@ -76,7 +76,8 @@ std::string capture_name(const std::string& path) { return path == "-" ? "standa
 ReadBytes open_capture(const std::string& path) {
   const std::string name = capture_name(path);
   struct stat file {};
-  const bool exists = (path == "-" ? ::fstat(STDIN_FILENO, &file) : ::stat(path.c_str(), &file)) == 0;
+  const bool exists =
+      (path == "-" ? ::fstat(STDIN_FILENO, &file) : ::stat(path.c_str(), &file)) == 0;
   const bool is_pasted = path == "-" && ::isatty(STDIN_FILENO) == 1;
   // Not even opened: opening a serial port can reset what is on it.
   if (exists && is_endless_device(file) && !is_pasted) {

@@ -61,8 +61,8 @@ DecodedCapture decode_untimed(const Reading& reading, const ReadBytes& read,
         options.name));
   }
   const std::unique_ptr<Device> device = make_patient_device(*options.profile, options.baud);
-  listing.begin({*options.profile, std::string(to_string(reading.format)), !options.format,
-                 reading.notes});
+  listing.begin(
+      {*options.profile, std::string(to_string(reading.format)), !options.format, reading.notes});
   DecodedCapture decoded;
   ModelListing lister(listing, decoded.findings);
   cfa63x::Parser parser;
@@ -103,14 +103,16 @@ DecodedCapture decode_recording(const ReadBytes& read, const DecodeOptions& opti
 
 }  // namespace
 
-DecodedCapture decode_capture(const ReadBytes& read, const DecodeOptions& options, Listing& listing) {
+DecodedCapture decode_capture(const ReadBytes& read, const DecodeOptions& options,
+                              Listing& listing) {
   Bytes sample(kSampleSize);
   sample.resize(read(sample));
   const ReadBytes all = read_from(sample, sample.size() == kSampleSize ? read : ReadBytes());
   const Protocol protocol = options.profile ? options.profile->model->protocol : Protocol::stream;
   const Reading reading = choose_reading(sample, options.format, protocol, options.name);
-  return reading.format == CaptureFormat::recording ? decode_recording(all, options, listing)
-                                                    : decode_untimed(reading, all, options, listing);
+  return reading.format == CaptureFormat::recording
+             ? decode_recording(all, options, listing)
+             : decode_untimed(reading, all, options, listing);
 }
 
 }  // namespace lcdspec

@@ -29,7 +29,8 @@ struct DecodedCapture : DecodeResult {
 
 // In memory that does not grow with the capture. Throws InputError, and whatever `read` and
 // `listing` throw.
-DecodedCapture decode_capture(const ReadBytes& read, const DecodeOptions& options, Listing& listing);
+DecodedCapture decode_capture(const ReadBytes& read, const DecodeOptions& options,
+                              Listing& listing);
 
 inline DecodedCapture decode_capture(ByteSpan capture, const DecodeOptions& options,
                                      Listing& listing) {

@@ -13,7 +13,8 @@ namespace {
 using Groups = std::vector<std::string_view>;
 
 bool is_hex_group(std::string_view word) {
-  return !word.empty() && std::ranges::all_of(word, [](char digit) { return hex_value(digit) >= 0; });
+  return !word.empty() &&
+         std::ranges::all_of(word, [](char digit) { return hex_value(digit) >= 0; });
 }
 
 std::string_view without_frame(std::string_view column) {
@@ -27,7 +28,8 @@ bool shows_as(ByteSpan bytes, std::string_view column) {
   const auto shows = [bytes](std::string_view text) {
     for (const std::uint8_t byte : bytes) {
       text.remove_prefix(std::min(text.find_first_not_of(' '), text.size()));
-      if (byte != ' ' && !text.starts_with(byte > ' ' && byte <= '~' ? static_cast<char>(byte) : '.')) {
+      if (byte != ' ' &&
+          !text.starts_with(byte > ' ' && byte <= '~' ? static_cast<char>(byte) : '.')) {
         return false;
       }
       text.remove_prefix(byte == ' ' ? 0 : 1);
@@ -89,7 +91,8 @@ class DumpReader {
     const std::uint64_t start = held_offset_.value_or(*offset);
     const std::uint64_t size = *offset - start;
     if (*offset >= start && size > kMaxCaptureSize - sink_.size() && repeats_) {
-      fail(digits, fmt::format("the dump is larger than the limit of {} MiB", kMaxCaptureSize >> 20));
+      fail(digits,
+           fmt::format("the dump is larger than the limit of {} MiB", kMaxCaptureSize >> 20));
     }
     // A last word is padded.
     if (is_last && size < held_.size() && held_.size() - size < word_size_) {
@@ -141,7 +144,8 @@ class DumpReader {
     const std::size_t width = groups.empty() ? 2 : groups.front().size();
     const bool is_octal = width == 3 || width == 6;
     word_size_ = is_octal ? width / 3 : width / 2;
-    const bool is_padded = width == 2 && groups.size() > 1 && groups[1].data() - groups[0].data() > 3;
+    const bool is_padded =
+        width == 2 && groups.size() > 1 && groups[1].data() - groups[0].data() > 3;
     held_.clear();
     for (const std::string_view group : groups) {
       const std::optional<std::uint64_t> value = whole_number(group, is_octal ? 8 : 16);
@@ -169,7 +173,8 @@ class DumpReader {
       groups.push_back(word);
       append_group(held_, word, false);
       rest = after;
-      agrees_ = (rest.starts_with("  ") || rest.starts_with('\t')) && shows_as(held_, trimmed(rest));
+      agrees_ =
+          (rest.starts_with("  ") || rest.starts_with('\t')) && shows_as(held_, trimmed(rest));
     }
     rest = trimmed(rest);
     return groups;
@@ -197,7 +202,8 @@ class DumpReader {
 
   // `part` is a part of the line.
   [[noreturn]] void fail(std::string_view part, std::string_view problem) const {
-    text_.fail({number_, character_count(line_.substr(0, part.data() - line_.data())) + 1}, problem);
+    text_.fail({number_, character_count(line_.substr(0, part.data() - line_.data())) + 1},
+               problem);
   }
 
   TextScanner& text_;

@@ -47,7 +47,8 @@ std::optional<std::string> ExpectedAnswer::broken_by(const Packet& packet) const
   if (same) {
     return std::nullopt;
   }
-  return answer.kind() == PacketKind::error ? "cfa635.handshake.error-type" : data_rule(answer.code());
+  return answer.kind() == PacketKind::error ? "cfa635.handshake.error-type"
+                                            : data_rule(answer.code());
 }
 
 std::string ExpectedAnswer::text() const {
@@ -97,8 +98,8 @@ void SharedState::mark_known(ExpectedAnswer& expected) const {
     case cfa635::kReadMemory:
       known[0] = kAllBits;
       for (int index = 0, start = expected.command.data()[0]; index < 8; ++index) {
-        const bool leaves_glyphs = start < cfa635::cell_address(0, 0) &&
-                                   start + index >= cfa635::cell_address(0, 0);
+        const bool leaves_glyphs =
+            start < cfa635::cell_address(0, 0) && start + index >= cfa635::cell_address(0, 0);
         known[1 + index] = leaves_glyphs ? 0 : known_bits_at(start + index);
       }
       break;

@@ -11,9 +11,9 @@ namespace lcdspec {
 
 struct ExpectedAnswer {
   Packet command{0};
-  Packet answer{0};                                 // the model's
+  Packet answer{0};                                  // the model's
   std::array<std::uint8_t, kMaxDataLength> known{};  // the bits of its data that are certain
-  bool is_open = false;     // the datasheet allows a reply as well as an error
+  bool is_open = false;      // the datasheet allows a reply as well as an error
   std::string refusal_rule;  // why the model refused the command
 
   // The requirement that `packet` breaks as the answer; nothing if it may be the answer.
@@ -34,7 +34,9 @@ class SharedState {
     bool key_masks = false;
   };
 
-  explicit SharedState(bool has_factory_masks) { now_.key_masks = boot_.key_masks = has_factory_masks; }
+  explicit SharedState(bool has_factory_masks) {
+    now_.key_masks = boot_.key_masks = has_factory_masks;
+  }
 
   // Takes the next exchange of the model; `is_open` if the model called anything in it unspecified.
   ExpectedAnswer expect(const Packet& command, const Packet& answer, bool is_open);

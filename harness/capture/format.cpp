@@ -48,7 +48,8 @@ CaptureFormat parse_capture_format(std::string_view typed) {
     }
   }
   throw InputError(fmt::format(
-      "unknown format '{}'; a serial capture is raw, hex, array, dump, escapes or recording", typed));
+      "unknown format '{}'; a serial capture is raw, hex, array, dump, escapes or recording",
+      typed));
 }
 
 void read_capture(const Reading& reading, const ReadBytes& read, const std::string& name,

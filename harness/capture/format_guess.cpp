@@ -16,7 +16,8 @@ namespace {
 using Words = std::vector<std::string_view>;
 
 bool all_hex(std::string_view word) {
-  return !word.empty() && std::ranges::all_of(word, [](char digit) { return hex_value(digit) >= 0; });
+  return !word.empty() &&
+         std::ranges::all_of(word, [](char digit) { return hex_value(digit) >= 0; });
 }
 
 bool holds(std::string_view text, std::string_view part) { return text.find(part) != text.npos; }
@@ -135,7 +136,8 @@ Reading dump_reading(const Sample& sample) {
     }
   }
   Reading reading{CaptureFormat::dump, !fitting.empty() ? fitting[0].first : is_like_od ? 8 : 16};
-  if (fitting.size() > 1 && fitting[0].second != fitting[1].second && sample.first_line()[7] == ' ') {
+  if (fitting.size() > 1 && fitting[0].second != fitting[1].second &&
+      sample.first_line()[7] == ' ') {
     reading.notes.push_back(
         fmt::format("the offsets were read as {}, which decides how far * repeats; dump with -v "
                     "to leave no doubt",
@@ -159,28 +161,36 @@ bool has_escape(std::string_view text) {
 bool has_telling_escape(std::string_view text) {
   SpeltEscapes escapes;
   std::uint64_t offset = 0;
-  return std::ranges::any_of(bytes_of(text), [&](std::uint8_t byte) {
-    return escapes.take(offset++, byte == '\n' ? ' ' : byte).has_value();
-  }) && has_escape(text);
+  return std::ranges::any_of(bytes_of(text),
+                             [&](std::uint8_t byte) {
+                               return escapes.take(offset++, byte == '\n' ? ' ' : byte).has_value();
+                             }) &&
+         has_escape(text);
 }
 
 Reading escape_reading(const Sample& sample) {
   Reading reading{CaptureFormat::escapes};
   const std::string code = sample.code();
-  const std::string_view start = trimmed(std::string_view(code).substr(0, code.find_first_of("\"'\\")));
+  const std::string_view start =
+      trimmed(std::string_view(code).substr(0, code.find_first_of("\"'\\")));
   const std::size_t quote = code.find_first_of("\"'\\");
   const bool opens_string = quote != code.npos && code[quote] != '\\';
-  const std::string_view before_quote = trimmed(start.substr(0, start.size() - (start.ends_with('b') ? 1 : 0)));
+  const std::string_view before_quote =
+      trimmed(start.substr(0, start.size() - (start.ends_with('b') ? 1 : 0)));
   Words words = words_of(code, " \t\n,");
-  if (opens_string && (before_quote.empty() || before_quote.ends_with('=') || before_quote.ends_with('('))) {
+  if (opens_string &&
+      (before_quote.empty() || before_quote.ends_with('=') || before_quote.ends_with('('))) {
     reading.style = EscapeStyle::quoted;
     if (!start.empty() && holds(code, "\\0")) {
-      reading.notes.emplace_back("\\ddd was read as decimal, as in the datasheets; in the source "
-                                 "code of C and Python it is octal");
+      reading.notes.emplace_back(
+          "\\ddd was read as decimal, as in the datasheets; in the source "
+          "code of C and Python it is octal");
     }
-  } else if (words.size() >= 4 && std::all_of(words.begin(), words.end() - 1, [](std::string_view word) {
-               return word.size() == 4 && word.front() == '\\';
-             }) && words.back().front() == '\\' && words.back().size() <= 4) {
+  } else if (words.size() >= 4 &&
+             std::all_of(
+                 words.begin(), words.end() - 1,
+                 [](std::string_view word) { return word.size() == 4 && word.front() == '\\'; }) &&
+             words.back().front() == '\\' && words.back().size() <= 4) {
     reading.style = EscapeStyle::spaced;
   }
   return reading;
@@ -216,7 +226,8 @@ bool is_telling_hex(std::string_view code) {
     return !words.empty();
   }
   const bool has_digit = std::ranges::any_of(code, is_decimal);
-  const bool has_letter = std::ranges::any_of(code, [](char digit) { return hex_value(digit) > 9; });
+  const bool has_letter =
+      std::ranges::any_of(code, [](char digit) { return hex_value(digit) > 9; });
   if (has_digit && has_letter) {
     return words.size() > 1 || words[0].size() > 4 || words[0][0] == '0';
   }
@@ -234,7 +245,8 @@ bool is_mostly_hex(std::string_view code, Protocol protocol) {
   });
   if (protocol != Protocol::packets) {
     const bool has_evidence = std::ranges::any_of(words, [](std::string_view word) {
-      return has_hex_prefix(word) || (word.size() == 2 && is_decimal(word[0]) && hex_value(word[1]) > 9);
+      return has_hex_prefix(word) ||
+             (word.size() == 2 && is_decimal(word[0]) && hex_value(word[1]) > 9);
     });
     return bytes >= 2 && bytes * 5 >= std::ssize(words) * 3 && (has_evidence || bytes >= 8);
   }
@@ -290,8 +302,8 @@ Reading guess_text(const Sample& sample, Protocol protocol, std::string_view nam
 
 }  // namespace
 
-Reading choose_reading(ByteSpan sample_bytes, std::optional<CaptureFormat> format, Protocol protocol,
-                       std::string_view name) {
+Reading choose_reading(ByteSpan sample_bytes, std::optional<CaptureFormat> format,
+                       Protocol protocol, std::string_view name) {
   if (format == CaptureFormat::raw) {
     return {};
   }
@@ -306,9 +318,11 @@ Reading choose_reading(ByteSpan sample_bytes, std::optional<CaptureFormat> forma
   Reading reading = sample.is_text() || sample.text().starts_with(kRecordingMark)
                         ? guess_text(sample, protocol, name)
                         : Reading{};
-  const std::string_view start(reinterpret_cast<const char*>(sample_bytes.data()), sample_bytes.size());
+  const std::string_view start(reinterpret_cast<const char*>(sample_bytes.data()),
+                               sample_bytes.size());
   if (reading.format == CaptureFormat::raw && sample.is_text() && sample.text().size() > 2 &&
-      (start.starts_with("\xEF\xBB\xBF") || start.starts_with("\xFF\xFE") || start.starts_with("\xFE\xFF"))) {
+      (start.starts_with("\xEF\xBB\xBF") || start.starts_with("\xFF\xFE") ||
+       start.starts_with("\xFE\xFF"))) {
     reading.notes.emplace_back(
         "the file starts with a byte-order mark, which was taken as sent; if an editor added it, "
         "use --format escapes");

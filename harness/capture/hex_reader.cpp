@@ -134,7 +134,8 @@ void read_hex(TextScanner& text, ByteSink& bytes) {
         text.take();
       }
     } else if (letter == '*') {
-      text.fail(text.place(), "* stands for repeated lines, but no offset says how many; use od -v");
+      text.fail(text.place(),
+                "* stands for repeated lines, but no offset says how many; use od -v");
     } else if (!text.take_comment()) {
       text.fail_on_character(kHexWanted);
     }

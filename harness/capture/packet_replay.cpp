@@ -108,14 +108,17 @@ class PacketReplay final : public Replay {
     constexpr std::array kKinds{"echo", "reply", "report", "error"};
     list_device_noise();
     const bool is_report = packet.kind() == PacketKind::report;
-    const bool is_reboots_own = packet.code() == cfa635::kReboot && !std::exchange(reboot_answered_, true);
+    const bool is_reboots_own =
+        packet.code() == cfa635::kReboot && !std::exchange(reboot_answered_, true);
     if (!is_report && !is_reboots_own && !held_.empty()) {
       booted_by_ = {};
       send(std::exchange(held_, {}));
       reboot_answered_ = reboot_answered_ || packet.code() == cfa635::kReboot;
     }
-    const std::string name = is_report ? describe(packet) : std::string(cfa635::command_name(packet.code()));
-    lister_.add({next_offset(), device_heard_, kKinds.at(packet.type() >> 6), packet.code(), name, "data", packet.data()});
+    const std::string name =
+        is_report ? describe(packet) : std::string(cfa635::command_name(packet.code()));
+    lister_.add({next_offset(), device_heard_, kKinds.at(packet.type() >> 6), packet.code(), name,
+                 "data", packet.data()});
     check_.see_device_packet(device_heard_, packet);
   }
 
@@ -129,7 +132,8 @@ class PacketReplay final : public Replay {
 
   void list_device_noise() {
     if (!device_noise_.empty()) {
-      lister_.add({next_offset(), device_heard_, "garbled", std::nullopt, "", "data", device_noise_});
+      lister_.add(
+          {next_offset(), device_heard_, "garbled", std::nullopt, "", "data", device_noise_});
       device_noise_.clear();
     }
   }
@@ -201,7 +205,8 @@ class PacketReplay final : public Replay {
     // Only where the damage starts does a length mean anything.
     const bool starts = skipped.offset != noise_end_;
     noise_end_ = skipped.offset + 1;
-    check_.see_noise(recorded_offset(skipped.offset), starts && skipped.reason == SkipReason::bad_length);
+    check_.see_noise(recorded_offset(skipped.offset),
+                     starts && skipped.reason == SkipReason::bad_length);
     if (starts && skipped.reason == SkipReason::bad_crc && !holds_packet(skipped.candidate)) {
       spoilt_packet_.assign(skipped.candidate.begin(), skipped.candidate.end());
     }
@@ -235,8 +240,9 @@ class PacketReplay final : public Replay {
     // On a bare module the commands that this one lacks can switch the host or its fans off.
     const bool may_do_harm = expected.is_open && expected.answer.kind() == PacketKind::error &&
                              command.code() != cfa635::kSetBacklight;
-    scenario_.add(fmt::format("{}command 0x{}", may_do_harm ? "# not supported: " : "", hex(command.type())),
-                  command.data(), cfa635::command_name(command.code()));
+    scenario_.add(
+        fmt::format("{}command 0x{}", may_do_harm ? "# not supported: " : "", hex(command.type())),
+        command.data(), cfa635::command_name(command.code()));
     if (!may_do_harm) {
       scenario_.add("expect " + expected.text());
     }

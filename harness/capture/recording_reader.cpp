@@ -45,8 +45,8 @@ void RecordingReader::read_version() {
   const bool has_start = next_line();
   const std::string first(word());
   if (!has_start || lower_case(fmt::format("{} {}", first, word())) != kRecordingMark) {
-    text_.fail({number_, 1}, fmt::format("a recording starts with '{} {}'", kRecordingMark,
-                                         kRecordingVersion));
+    text_.fail({number_, 1},
+               fmt::format("a recording starts with '{} {}'", kRecordingMark, kRecordingVersion));
   }
   const std::optional<std::uint64_t> version = whole_number(word(), 10);
   if (version != kRecordingVersion) {

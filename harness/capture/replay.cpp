@@ -21,9 +21,9 @@ DecodedCapture replay(RecordingReader& reader, const RecordingHeader& header, bo
     decoded.notes.emplace_back("the recording's last line is unfinished; it was probably cut off");
   }
   if (!header.line_faults.empty()) {
-    decoded.notes.push_back(fmt::format(
-        "the device's answers were not checked, since the line had faults put in ({})",
-        header.line_faults));
+    decoded.notes.push_back(
+        fmt::format("the device's answers were not checked, since the line had faults put in ({})",
+                    header.line_faults));
   }
   return decoded;
 }

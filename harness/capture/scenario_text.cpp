@@ -40,7 +40,8 @@ void ScenarioText::add(std::string_view step) {
 
 void ScenarioText::add(std::string_view verb, ByteSpan bytes, std::string_view comment) {
   if (wanted()) {
-    add(fmt::format("{}{}{}{}", verb, scenario_bytes(bytes), comment.empty() ? "" : "  # ", comment));
+    add(fmt::format("{}{}{}{}", verb, scenario_bytes(bytes), comment.empty() ? "" : "  # ",
+                    comment));
   }
 }
 
@@ -49,7 +50,8 @@ std::string scenario_bytes(ByteSpan bytes) {
   std::string words;
   while (!bytes.empty()) {
     const auto is_text = [](std::uint8_t byte) { return byte >= ' ' && byte <= '~'; };
-    const auto size = static_cast<std::size_t>(std::ranges::find_if_not(bytes, is_text) - bytes.begin());
+    const auto size =
+        static_cast<std::size_t>(std::ranges::find_if_not(bytes, is_text) - bytes.begin());
     const bool as_text = size >= kShortestText;
     (words += ' ') += as_text ? quoted_bytes(bytes.first(size)) : hex(bytes[0]);
     bytes = bytes.subspan(as_text ? size : 1);

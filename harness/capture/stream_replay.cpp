@@ -45,7 +45,8 @@ class StreamReplay final : public Replay {
   void take_device_bytes(ByteSpan bytes) override {
     lister_.add({next_offset(), now_, "garbled", std::nullopt, "", "data", bytes});
     if (!std::exchange(has_noted_device_, true)) {
-      decoded_.notes.emplace_back("the recording holds bytes from the device, which has no way to send");
+      decoded_.notes.emplace_back(
+          "the recording holds bytes from the device, which has no way to send");
     }
   }
 
@@ -94,13 +95,15 @@ class StreamReplay final : public Replay {
       forget_modes();
     } else if (code == cfa63x::kWriteController && first != 1) {
       knows_controller_ = knows_screen_ = false;
-    } else if (code == cfa63x::kBarGraph || (code == cfa63x::kMarquee && first != cfa63x::kMarqueeOff)) {
+    } else if (code == cfa63x::kBarGraph ||
+               (code == cfa63x::kMarquee && first != cfa63x::kMarqueeOff)) {
       knows_screen_ = false;
     }
     knows_wrap_ = knows_wrap_ || code == cfa63x::kWrapOn || code == cfa63x::kWrapOff;
     knows_scroll_ = knows_scroll_ || code == cfa63x::kScrollOn || code == cfa63x::kScrollOff;
     if (code == cfa63x::kFormFeed) {
-      knows_screen_ = knows_wrap_ && knows_scroll_ && knows_controller_ && !device_->state().marquee;
+      knows_screen_ =
+          knows_wrap_ && knows_scroll_ && knows_controller_ && !device_->state().marquee;
     }
   }
 

@@ -131,8 +131,8 @@ std::optional<std::string_view> TextScanner::take_line() {
   line_.clear();
   for (int letter = take(); letter != '\n' && letter != kEnd; letter = take()) {
     if (line_.size() == kMaxCaptureLineSize) {
-      fail({place_.line, 1}, fmt::format("the line is longer than the limit of {} KiB",
-                                         kMaxCaptureLineSize >> 10));
+      fail({place_.line, 1},
+           fmt::format("the line is longer than the limit of {} KiB", kMaxCaptureLineSize >> 10));
     }
     line_ += static_cast<char>(letter);
   }
@@ -151,12 +151,14 @@ void TextScanner::fail_on_character(std::string_view wanted) {
   std::string_view rest = std::string_view(text_).substr(next_);
   const std::optional<char32_t> character = take_character(rest);
   const char32_t code = character.value_or(peek());
-  const bool is_curly = character ? code >= U'\u2018' && code <= U'\u201E' : code >= 0x91 && code <= 0x94;
+  const bool is_curly =
+      character ? code >= U'\u2018' && code <= U'\u201E' : code >= 0x91 && code <= 0x94;
   if (is_curly) {
     fail(place_, "a curly quote, as pasted from a document; type a straight one");
   }
-  fail(place_, fmt::format("unexpected '{}'; {}",
-                           printable(text_.substr(next_, text_.size() - next_ - rest.size())), wanted));
+  fail(place_,
+       fmt::format("unexpected '{}'; {}",
+                   printable(text_.substr(next_, text_.size() - next_ - rest.size())), wanted));
 }
 
 std::optional<std::uint64_t> whole_number(std::string_view digits, int base) {

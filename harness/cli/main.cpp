@@ -22,7 +22,7 @@ int run_command_line(int argc, char** argv) {
   commands.push_back(emulate_command());
   commands.push_back(ctl_command());
 
-  // add: decode
+  commands.push_back(decode_command());
 
   // add: explore
 

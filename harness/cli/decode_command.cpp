@@ -1,0 +1,67 @@
+#include "harness/capture/capture_file.h"
+#include "harness/capture/decode_output.h"
+#include "harness/capture/decoder.h"
+#include "harness/cli/commands.h"
+#include "harness/support/errors.h"
+
+namespace lcdspec {
+namespace {
+
+class DecodeCommand : public CommandLineCommand {
+ public:
+  void declare(Arguments& arguments) override {
+    arguments.text("capture", "FILE", path_,
+                   "What the host sent, or a recording; - is standard input");
+    arguments.require("capture");
+    arguments.text("--model", "M", model_, "The module; a recording names its own");
+    arguments.text("--profile", "NAME|FILE", profile_, "Its firmware revision");
+    arguments.number("--baud", baud_, 1, 4'000'000, "The rate that the module starts at");
+    arguments.text("--format", "F", format_,
+                   "raw, hex, array, dump, escapes or recording; guessed if not given");
+    arguments.text("--json", "FILE", outputs_.json, "Write commands, findings and state as JSON");
+    arguments.text("--image", "FILE", outputs_.image, "Draw the final screen, as .png or .svg");
+    arguments.text("--scenario", "FILE", outputs_.scenario, "Turn a recording into a scenario");
+  }
+
+  int run() override {
+    const ModelInfo* model = model_.empty() ? nullptr : &find_model(model_);
+    return decode_serial(model);
+  }
+
+ private:
+  int decode_serial(const ModelInfo* model) {
+    DecodeOptions options{.baud = baud_,
+                          .profile_is_default = profile_.empty(),
+                          .name = capture_name(path_),
+                          .wants_scenario = !outputs_.scenario.empty()};
+    if (model != nullptr || !profile_.empty()) {
+      options.profile = choose_profile(model, profile_);
+    }
+    if (!format_.empty()) {
+      options.format = parse_capture_format(format_);
+    }
+    const ReadBytes read = open_capture(path_);
+    DecodeOutput output(outputs_, path_);
+    const DecodedCapture decoded = decode_capture(read, options, output);
+    if (decoded.size == 0) {
+      throw BenchError(options.name + " holds no traffic, so there is nothing to judge");
+    }
+    return output.finish(decoded, decoded.scenario);
+  }
+
+  std::string path_;
+  std::string model_;
+  std::string profile_;
+  std::string format_;
+  unsigned baud_ = 0;
+  DecodePaths outputs_;
+};
+
+}  // namespace
+
+CommandEntry decode_command() {
+  return {"decode", "Explain a capture, list its findings and show the final screen",
+          std::make_unique<DecodeCommand>()};
+}
+
+}  // namespace lcdspec
