@@ -5,6 +5,7 @@
 
 namespace lcdspec {
 
+void add_bus_faults(std::vector<FaultInfo>& faults);
 void add_cfa635_command_faults(std::vector<FaultInfo>& faults);
 void add_cfa635_line_faults(std::vector<FaultInfo>& faults);
 void add_cfa635_variants(std::vector<FaultInfo>& faults);

@@ -22,6 +22,7 @@ std::span<const FaultInfo> all_faults() {
     add_cfa635_variants(faults);
     add_cfa63x_faults(faults);
     add_cfa63x_variants(faults);
+    add_bus_faults(faults);
     return faults;
   }();
   return list;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "harness/device/device.h"
+#include "lcdspec/bus.h"
 
 namespace lcdspec {
 
@@ -23,6 +24,9 @@ struct FaultInfo {
   // Empty for a bus module, which is no Device.
   std::function<std::unique_ptr<Device>(const DeviceOptions&)> make;
 
+  // Empty for a serial module.
+  std::function<std::unique_ptr<BusController>()> make_bus;
+
   bool applies_to(const ModelInfo& model) const;
 };
 
@@ -36,5 +40,8 @@ const FaultInfo& find_fault(std::string_view name, const ModelInfo& model);
 // The reference if `fault` is empty. Findings still describe the bytes as the host sent them.
 // Throws InputError.
 std::unique_ptr<Device> make_device(const DeviceOptions& options, std::string_view fault);
+
+// The same for a bus module.
+std::unique_ptr<BusController> make_bus_controller(const ModelInfo& model, std::string_view fault);
 
 }  // namespace lcdspec
