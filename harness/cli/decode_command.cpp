@@ -1,3 +1,4 @@
+#include "harness/bus/bus_decode.h"
 #include "harness/capture/capture_file.h"
 #include "harness/capture/decode_output.h"
 #include "harness/capture/decoder.h"
@@ -21,14 +22,39 @@ class DecodeCommand : public CommandLineCommand {
     arguments.text("--json", "FILE", outputs_.json, "Write commands, findings and state as JSON");
     arguments.text("--image", "FILE", outputs_.image, "Draw the final screen, as .png or .svg");
     arguments.text("--scenario", "FILE", outputs_.scenario, "Turn a recording into a scenario");
+    arguments.texts("--signal", "PIN=NAME", wiring_.signals, "Parallel bus: the signal of a pin");
+    arguments.texts("--active-low", "PIN", wiring_.active_low,
+                    "Parallel bus: a pin that is inverted; cs is both chip selects");
+    arguments.text("--sample-rate", "RATE", sample_rate_, "Parallel bus: the analyser's rate");
+    arguments.text("--start", "power-on|running", start_,
+                   "Parallel bus: the module's state at the start; guessed if not given");
   }
 
   int run() override {
     const ModelInfo* model = model_.empty() ? nullptr : &find_model(model_);
+    if (model != nullptr && model->protocol == Protocol::bus) {
+      return decode_parallel(*model);
+    }
+    if (!wiring_.signals.empty() || !wiring_.active_low.empty() || !sample_rate_.empty() ||
+        !start_.empty()) {
+      throw InputError(
+          "--signal, --active-low, --sample-rate and --start need --model st7066u or nt7108");
+    }
     return decode_serial(model);
   }
 
  private:
+  int decode_parallel(const ModelInfo& model) {
+    checked_baud(model, baud_);
+    if (!profile_.empty() || !format_.empty() || !outputs_.scenario.empty()) {
+      throw InputError("--profile, --format and --scenario are for the serial modules");
+    }
+    const BusDecodeOptions options = parse_bus_decode_options(wiring_, sample_rate_, start_);
+    const std::unique_ptr<LogicReader> reader = open_logic_capture(path_, options.sample_rate);
+    DecodeOutput output(outputs_, path_);
+    return output.finish(decode_bus(*reader, model, options, output));
+  }
+
   int decode_serial(const ModelInfo* model) {
     DecodeOptions options{.baud = baud_,
                           .profile_is_default = profile_.empty(),
@@ -55,6 +81,9 @@ class DecodeCommand : public CommandLineCommand {
   std::string format_;
   unsigned baud_ = 0;
   DecodePaths outputs_;
+  WiringOptions wiring_;
+  std::string sample_rate_;
+  std::string start_;
 };
 
 }  // namespace

@@ -25,8 +25,8 @@ constexpr BusTiming kTiming{.model = "st7066u",
 
 struct InstructionInfo {
   std::string_view name;
-  std::string_view parameter;
-  std::uint8_t parameter_bits;
+  std::string_view parameters;
+  std::uint8_t parameter_bits;  // one number for a single name, and otherwise a bit for each
   Duration time;
 };
 
@@ -35,10 +35,10 @@ constexpr std::array<InstructionInfo, 9> kInstructions{{
     {"No instruction", "", 0, 0us},
     {"Clear display", "", 0, 1530us},
     {"Return home", "", 0, 1530us},
-    {"Entry mode set", "", 0, 39us},
-    {"Display ON/OFF control", "", 0, 39us},
-    {"Cursor or display shift", "", 0, 39us},
-    {"Function set", "", 0, 39us},
+    {"Entry mode set", "increment shift", 0x03, 39us},
+    {"Display ON/OFF control", "display cursor blink", 0x07, 39us},
+    {"Cursor or display shift", "display right", 0x0C, 39us},
+    {"Function set", "eight_bit two_lines tall_font", 0x1C, 39us},
     {"Set CGRAM address", "address", 0x3F, 39us},
     {"Set DDRAM address", "address", 0x7F, 39us},
 }};
@@ -48,6 +48,28 @@ constexpr Duration kPowerOnTime = 15ms;
 constexpr Duration kAddressLag = 6us;  // one and a half clock periods, rounded up
 constexpr std::uint8_t kBusyFlag = 0x80;
 constexpr std::uint8_t kGlyphBits = 0x1F;
+
+// Flags on lines that nobody saw are left out.
+void announce(const InstructionInfo& info, const BusCycle& whole, std::uint64_t offset,
+              Listener& listener) {
+  const auto code = static_cast<std::uint8_t>(whole.data & whole.known);
+  if (info.parameters.find(' ') == std::string_view::npos) {
+    announce_transfer(offset, info.name, info.parameters, code, code & info.parameter_bits,
+                      listener);
+    return;
+  }
+  std::array<std::uint8_t, 8> flags{};
+  std::size_t count = 0;
+  std::size_t names_end = 0;
+  for (int bit = 7; bit >= 0 && (whole.known >> bit & 1) != 0; --bit) {
+    if ((info.parameter_bits >> bit & 1) != 0) {
+      flags[count++] = code >> bit & 1;
+      names_end = info.parameters.find(' ', names_end + 1);
+    }
+  }
+  listener.on_command({offset, code, info.name, info.parameters.substr(0, names_end),
+                       ByteSpan(flags).first(count)});
+}
 
 bool is_status_read(const BusCycle& cycle) {
   return cycle.read && cycle.target == Register::instruction;
@@ -209,8 +231,7 @@ void St7066u::execute(const BusCycle& whole, Listener& listener) {
   using st7066u::Kind;
   const Kind kind = CharacterController::classify(whole.data);
   const auto& info = st7066u::kInstructions.at(static_cast<std::size_t>(kind));
-  announce_transfer(offset_, info.name, info.parameter, whole.data,
-                    whole.data & info.parameter_bits, listener);
+  st7066u::announce(info, whole, offset_, listener);
   if (kind == Kind::none) {
     listener.on_unspecified("st7066u.bus.no-instruction", offset_);
   } else if (kind == Kind::function_set) {
@@ -311,8 +332,8 @@ void St7066u::step_knowledge() {
 
 // st7066u.ddram.write, st7066u.cgram.write
 void St7066u::write_data(const BusCycle& whole, Listener& listener) {
-  announce_transfer(offset_, core_.in_cgram ? "Write data to CGRAM" : "Write data to DDRAM", "data",
-                    whole.data, whole.data, listener);
+  announce_transfer(offset_, core_.in_cgram ? "Write data to CGRAM" : "Write data to DDRAM",
+                    core_.in_cgram ? "data" : "text", whole.data, whole.data, listener);
   leave_gap(listener);
   if (!known_.address) {
     known_.ddram.reset();
