@@ -138,8 +138,10 @@ void Cfa63x::Interpreter::draw_bar() {
       controller_.row(parameters_[5]).subspan(parameters_[2], parameters_[3] - parameters_[2] + 1);
   const int length = static_cast<std::int8_t>(parameters_[4]);
   if (std::abs(length) > std::ssize(area) * Ks0073::kCellWidth) {
-    reject("cfa63x.bar.overrun", concat("a bar of ", std::abs(length), " pixels does not fit its ",
-                                        area.size(), " columns of 6 pixels"));
+    const bool fits_a_row = std::abs(length) <= controller_.columns() * Ks0073::kCellWidth;
+    reject(fits_a_row ? "cfa63x.bar.overrun" : kRule,
+           concat("a bar of ", std::abs(length), " pixels does not fit its ", area.size(),
+                  " columns of 6 pixels"));
   }
   cfa63x::draw_bar(area, controller_.core.glyphs, parameters_[0], parameters_[1], length);
 }
