@@ -1,23 +1,14 @@
 #include "harness/capture/decode_output.h"
 
 #include <fmt/core.h>
-#include <sys/stat.h>
 
 #include "harness/picture/image.h"
 #include "harness/support/errors.h"
+#include "harness/support/output_file.h"
 #include "harness/support/text.h"
 
 namespace lcdspec {
 namespace {
-
-bool is_standard_output(const std::string& path) { return path == "-" || path == "/dev/stdout"; }
-
-bool is_same_file(const std::string& one, const std::string& other) {
-  struct stat first {};
-  struct stat second {};
-  return ::stat(one.c_str(), &first) == 0 && ::stat(other.c_str(), &second) == 0 &&
-         S_ISREG(first.st_mode) && first.st_dev == second.st_dev && first.st_ino == second.st_ino;
-}
 
 // Returns whether one of them is standard output.
 bool check_destinations(const DecodePaths& paths, const std::string& capture) {

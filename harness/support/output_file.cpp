@@ -17,7 +17,7 @@ namespace lcdspec {
 OutputFile::OutputFile(std::string path) : path_(std::move(path)), destination_(path_) {
   struct stat existing {};
   const bool exists = ::stat(path_.c_str(), &existing) == 0;
-  if (path_ == "-" || path_ == "/dev/stdout") {
+  if (is_standard_output(path_)) {
     descriptor_ = FileDescriptor(::fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0));
   } else if (path_.empty() || (exists && !S_ISREG(existing.st_mode))) {
     descriptor_ = FileDescriptor(::open(path_.c_str(), O_WRONLY | O_CLOEXEC | O_NOCTTY));
@@ -89,6 +89,17 @@ void write_file(const std::string& path, std::string_view content) {
   OutputFile file(path);
   file.write(content);
   file.commit();
+}
+
+bool is_standard_output(std::string_view path) { return path == "-" || path == "/dev/stdout"; }
+
+bool is_same_file(const std::string& output, const std::string& other) {
+  struct stat first {};
+  struct stat second {};
+  if (::stat(output.c_str(), &first) != 0 || ::stat(other.c_str(), &second) != 0) {
+    return output == other;
+  }
+  return S_ISREG(first.st_mode) && first.st_dev == second.st_dev && first.st_ino == second.st_ino;
 }
 
 bool wants_colour(int descriptor) {

@@ -35,6 +35,11 @@ class OutputFile {
 
 void write_file(const std::string& path, std::string_view content);
 
+bool is_standard_output(std::string_view path);
+
+// Whether writing to `output` would replace `other`, be it through a link.
+bool is_same_file(const std::string& output, const std::string& other);
+
 // Whether `descriptor` is a terminal that wants colour: NO_COLOR and TERM=dumb say no.
 bool wants_colour(int descriptor);
 

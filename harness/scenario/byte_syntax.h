@@ -1,0 +1,22 @@
+// The ways to write bytes in a scenario.
+#pragma once
+
+#include "harness/scenario/lexer.h"
+
+namespace lcdspec {
+
+enum class TextMeaning : std::uint8_t {
+  as_sent,   // ASCII is its own byte
+  as_shown,  // every character goes through the ROM
+};
+
+// One character as the controller code that looks like it.
+std::uint8_t rom_code(char32_t character, const ModelInfo& model, const Place& place);
+
+// A string token with no *count.
+Bytes string_bytes(const Token& token, const ModelInfo& model, TextMeaning meaning);
+
+// A byte, a range, a string or ??, with no *count.
+Pattern token_pattern(const Token& token, const ModelInfo& model);
+
+}  // namespace lcdspec

@@ -1,0 +1,40 @@
+// Splits a scenario's lines into words and strings, and reports mistakes in them.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "harness/scenario/scenario.h"
+
+namespace lcdspec {
+
+struct Place {
+  const SourceFile* file = nullptr;
+  int line = 0;
+  int column = 1;  // in characters
+
+  Place moved(std::size_t characters) const {
+    return {file, line, column + static_cast<int>(characters)};
+  }
+
+  // Throws an InputError with file:line:column, the line, a caret and the hint.
+  [[noreturn]] void fail(std::string_view problem, std::string_view hint) const;
+};
+
+// As written: a string keeps its quotes and escapes, and any *count after it.
+struct Token {
+  std::string text;
+  Place place;
+
+  bool is_string() const { return text.starts_with('"'); }
+  bool is(std::string_view keyword) const;
+};
+
+// Up to any comment. ${...} stays within its token, blanks and all.
+std::vector<Token> tokenise(std::string_view text, Place start);
+
+// Where the string that opens at `text[open]` closes; npos if it does not.
+std::size_t closing_quote(std::string_view text, std::size_t open);
+
+}  // namespace lcdspec

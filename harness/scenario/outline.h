@@ -1,0 +1,34 @@
+// The shape of a scenario file, before any sweep is written out.
+#pragma once
+
+#include <memory>
+
+#include "harness/scenario/lexer.h"
+
+namespace lcdspec {
+
+// A line with the |...| lines below it and, for a `for`, its body.
+struct Block {
+  std::vector<Token> tokens;  // never empty
+  std::vector<Token> rows;    // each without its outer bars
+  std::vector<Block> body;
+
+  const Token& keyword() const { return tokens.front(); }
+};
+
+struct CaseOutline {
+  Token title;
+  std::vector<Block> header;
+  std::vector<Block> steps;
+};
+
+struct Outline {
+  std::shared_ptr<const SourceFile> source;
+  std::vector<const ModelInfo*> models;
+  std::vector<CaseOutline> cases;
+};
+
+// `text` has been through decode_text(). Throws InputError.
+Outline read_outline(std::string_view text, const std::string& path);
+
+}  // namespace lcdspec

@@ -1,0 +1,267 @@
+#include "harness/scenario/parse.h"
+
+#include <algorithm>
+
+#include "harness/scenario/statements.h"
+#include "harness/scenario/sweep.h"
+#include "harness/support/text.h"
+
+namespace lcdspec {
+namespace {
+
+// Letters outside ASCII stay, so that titles in any language give ids that differ.
+std::string slug(std::string_view text) {
+  std::string id;
+  for (const char letter : lower_case(printable(text))) {
+    if ((letter >= 'a' && letter <= 'z') || (letter >= '0' && letter <= '9') ||
+        (letter & 0x80) != 0) {
+      id += letter;
+    } else if (!id.empty() && id.back() != '-' && letter != '\'') {
+      id += '-';
+    }
+  }
+  if (id.ends_with('-')) {
+    id.pop_back();
+  }
+  return id.empty() ? "case" : id;
+}
+
+std::string_view file_stem(std::string_view path) {
+  path.remove_prefix(path.rfind('/') + 1);
+  return path.substr(0, path.rfind('.'));
+}
+
+template <class... Kinds>
+bool is_one_of(const Step& step) {
+  return (std::holds_alternative<Kinds>(step.action) || ...);
+}
+
+// After some commands, n expectations take the answers of the last n. The rest must be normal.
+void claim_answers(std::vector<Step>& steps) {
+  std::size_t wanted = 0;
+  bool among_commands = false;
+  for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
+    if (is_one_of<step::ExpectAnswer, step::NoteAnswer, step::ExpectSilence>(*step)) {
+      // Silence after an answer is about what follows that answer.
+      wanted = among_commands ? 0 : wanted;
+      const auto before = std::next(step);
+      const bool trailing_silence = is_one_of<step::ExpectSilence>(*step) &&
+                                    before != steps.rend() &&
+                                    is_one_of<step::ExpectAnswer, step::NoteAnswer>(*before);
+      wanted += trailing_silence ? 0 : 1;
+      among_commands = false;
+    } else if (auto* command = std::get_if<step::SendCommand>(&step->action)) {
+      command->claimed = wanted > 0;
+      wanted -= command->claimed ? 1 : 0;
+      among_commands = true;
+    } else if (!is_one_of<step::Wait, step::SetKey, step::ExpectReport, step::ExpectTime>(*step)) {
+      wanted = 0;
+    }
+  }
+}
+
+class CaseExpander {
+ public:
+  CaseExpander(const Outline& outline, const Profile& profile, const RequirementIds* requirements)
+      : outline_(outline),
+        model_(*profile.model),
+        requirements_(requirements),
+        scope_(profile_variables(profile)) {}
+
+  std::vector<Case> run() {
+    for (const CaseOutline& written : outline_.cases) {
+      expand_each(written, 0, "");
+    }
+    make_ids_unique(cases_);
+    return std::move(cases_);
+  }
+
+ private:
+  // Calls visit(words) with the names bound to each row in turn.
+  template <class Visit>
+  void for_each_row(const Block& block, const std::string& outer, Visit visit) {
+    const Sweep sweep = read_sweep(block, scope_, budget_);
+    for (const std::vector<std::string>& row : sweep.rows) {
+      std::string words = outer;
+      for (std::size_t index = 0; index < row.size(); ++index) {
+        scope_.define(sweep.names[index], row[index]);
+        words += fmt::format("{}{} = {}", words.empty() ? "" : ", ", sweep.names[index].text,
+                             row[index]);
+      }
+      budget_.bytes.spend(words.size(), block.keyword().place);
+      visit(words);
+      for (const Token& name : sweep.names) {
+        scope_.remove(name);
+      }
+    }
+  }
+
+  void expand_each(const CaseOutline& written, std::size_t from, const std::string& sweep) {
+    constexpr std::size_t kLongestHeader = 100;
+    if (written.header.size() > kLongestHeader) {
+      written.title.place.fail("this case has more than 100 lines before its first step",
+                               "split it");
+    }
+    for (std::size_t index = from; index < written.header.size(); ++index) {
+      if (written.header[index].keyword().is("each")) {
+        return for_each_row(written.header[index], sweep, [&](const std::string& words) {
+          expand_each(written, index + 1, words);
+        });
+      }
+    }
+    add_case(written, sweep);
+  }
+
+  void add_case(const CaseOutline& written, const std::string& sweep) {
+    const Token& title = written.title;
+    budget_.cases.spend(1, title.place);
+    Case item{.title = scope_.fill_text(title.text, title.place),
+              .model = &model_,
+              .source = outline_.source,
+              .line = title.place.line};
+    if (!sweep.empty() && title.text.find("${") == std::string::npos) {
+      item.title += " (" + sweep + ")";
+    }
+    budget_.bytes.spend(2 * item.title.size(), title.place);
+    item.id = item.title;
+    for (const Block& block : written.header) {
+      if (!block.keyword().is("each") && !read_header(block, item)) {
+        return;
+      }
+    }
+    item.id =
+        fmt::format("{}.{}.{}", model_.name, slug(file_stem(outline_.source->path)), slug(item.id));
+    remembered_.clear();
+    add_steps(written.steps, "", item);
+    claim_answers(item.steps);
+    cases_.push_back(std::move(item));
+  }
+
+  // Returns false if the case does not exist for these values.
+  bool read_header(const Block& block, Case& item) {
+    StatementReader reader(block, scope_, model_, budget_);
+    reader.set_usage(
+        "before its steps a case may have: covers ID..., id NAME, each, only when EXPRESSION, "
+        "needs model, needs known-firmware, needs baud N, tag operator");
+    bool exists = true;
+    if (reader.accept("covers")) {
+      do {
+        item.requirements.push_back(lower_case(reader.take("a requirement's id").text));
+        check_requirement(item.requirements.back(), reader);
+      } while (!reader.at_end());
+    } else if (reader.accept("id")) {
+      reader.take("a name");
+      item.id = scope_.fill_text(block.tokens[1].text, block.tokens[1].place);
+    } else if (reader.accept("only when")) {
+      std::string expression = reader.take("an expression").text;
+      while (!reader.at_end()) {
+        expression += " " + reader.take("").text;
+      }
+      exists = scope_.evaluate(expression, block.keyword().place) != 0;
+    } else if (reader.accept("needs model")) {
+      item.needs_model = true;
+    } else if (reader.accept("needs known-firmware")) {
+      item.needs_known_firmware = true;
+    } else if (reader.accept("needs baud")) {
+      item.needs_baud = read_baud(reader);
+    } else if (reader.accept("tag operator")) {
+      item.for_operator = true;
+    } else {
+      reader.fail_at_next("this line is incomplete or misspelt");
+    }
+    reader.finish();
+    return exists;
+  }
+
+  void add_steps(const std::vector<Block>& blocks, const std::string& sweep, Case& item) {
+    for (const Block& block : blocks) {
+      budget_.steps.spend(1, block.keyword().place);
+      if (block.keyword().is("for")) {
+        for_each_row(block, sweep,
+                     [&](const std::string& words) { add_steps(block.body, words, item); });
+        continue;
+      }
+      StatementReader reader(block, scope_, model_, budget_);
+      budget_.bytes.spend(sweep.size(), block.keyword().place);
+      Step step = read_step(reader);
+      step.line = block.keyword().place.line;
+      step.sweep = sweep;
+      check_references(step, reader);
+      append(std::move(step), item.steps);
+    }
+  }
+
+  // One write, so that nothing can come between the bytes of consecutive sends.
+  static void append(Step step, std::vector<Step>& steps) {
+    const auto* more = std::get_if<step::Send>(&step.action);
+    auto* earlier = steps.empty() ? nullptr : std::get_if<step::Send>(&steps.back().action);
+    if (more != nullptr && earlier != nullptr) {
+      earlier->bytes.insert(earlier->bytes.end(), more->bytes.begin(), more->bytes.end());
+    } else {
+      steps.push_back(std::move(step));
+    }
+  }
+
+  void check_references(const Step& step, const StatementReader& reader) {
+    if (const auto* remember = std::get_if<step::Remember>(&step.action)) {
+      remembered_.insert(remember->name);
+    } else if (const auto* compare = std::get_if<step::Compare>(&step.action)) {
+      if (!remembered_.contains(compare->name)) {
+        reader.fail_at_last(fmt::format("nothing is remembered as '{}'", compare->name),
+                            "put `remember NAME FIELD...` earlier in the case");
+      }
+    } else if (const auto* finding = std::get_if<step::ExpectFinding>(&step.action)) {
+      if (!finding->requirement.empty()) {
+        check_requirement(finding->requirement, reader);
+      }
+    }
+  }
+
+  void check_requirement(const std::string& id, const StatementReader& reader) const {
+    if (requirements_ != nullptr && !requirements_->contains(id)) {
+      const std::vector<std::string_view> known(requirements_->begin(), requirements_->end());
+      reader.fail_at_last(
+          fmt::format("there is no requirement '{}'{}", id, did_you_mean(id, known)),
+          "`lcdspec list requirements` shows the ids");
+    }
+  }
+
+  const Outline& outline_;
+  const ModelInfo& model_;
+  const RequirementIds* requirements_;
+  Scope scope_;
+  Budget budget_;
+  std::set<std::string> remembered_;
+  std::vector<Case> cases_;
+};
+
+}  // namespace
+
+std::vector<Case> expand_cases(const Outline& outline, const Profile& profile,
+                               const RequirementIds* requirements) {
+  if (std::ranges::count(outline.models, profile.model) == 0) {
+    return {};
+  }
+  return CaseExpander(outline, profile, requirements).run();
+}
+
+std::vector<Case> parse_scenario(std::string_view text, const std::string& path) {
+  const Outline outline = read_outline(text, path);
+  std::vector<Case> cases;
+  for (const ModelInfo* model : outline.models) {
+    std::ranges::move(expand_cases(outline, default_profile(*model)), std::back_inserter(cases));
+  }
+  return cases;
+}
+
+void make_ids_unique(std::vector<Case>& cases) {
+  std::map<std::string, int> uses;
+  for (Case& item : cases) {
+    const std::string wanted = item.id;
+    while (uses[item.id]++ > 0) {
+      item.id = fmt::format("{}-{}", wanted, item.id == wanted ? uses[wanted] : ++uses[wanted]);
+    }
+  }
+}
+
+}  // namespace lcdspec

@@ -1,0 +1,33 @@
+#include "harness/scenario/pattern.h"
+
+#include <algorithm>
+
+#include "harness/device/packet_text.h"
+
+namespace lcdspec {
+
+bool Pattern::matches(ByteSpan actual) const {
+  if (actual.size() < bytes.size() || (actual.size() > bytes.size() && !open_ended)) {
+    return false;
+  }
+  return std::equal(bytes.begin(), bytes.end(), actual.begin(),
+                    [](const auto& wanted, std::uint8_t got) { return !wanted || *wanted == got; });
+}
+
+std::string Pattern::text() const {
+  Bytes definite;
+  std::string words;
+  for (const std::optional<std::uint8_t>& byte : bytes) {
+    words += words.empty() ? "" : " ";
+    words += byte ? hex(*byte) : "??";
+    if (byte) {
+      definite.push_back(*byte);
+    }
+  }
+  if (definite.size() == bytes.size()) {
+    words = data_text(definite);
+  }
+  return !open_ended ? words : words.empty() ? "..." : words + " ...";
+}
+
+}  // namespace lcdspec

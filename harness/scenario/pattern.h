@@ -1,0 +1,24 @@
+// Expected bytes, some of which may be anything.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "lcdspec/bytes.h"
+
+namespace lcdspec {
+
+struct Pattern {
+  std::vector<std::optional<std::uint8_t>> bytes;
+  bool open_ended = false;  // more bytes may follow
+
+  static Pattern exactly(ByteSpan bytes) { return {{bytes.begin(), bytes.end()}}; }
+
+  bool matches(ByteSpan actual) const;
+
+  // As a scenario would write it.
+  std::string text() const;
+};
+
+}  // namespace lcdspec

@@ -1,0 +1,155 @@
+// A scenario file after parsing: cases of plain steps, with every sweep written out.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "harness/device/model_info.h"
+#include "harness/scenario/display_check.h"
+#include "lcdspec/keys.h"
+#include "lcdspec/packet.h"
+
+namespace lcdspec {
+
+// What `remember` and `note` can name.
+enum class Field : std::uint8_t {
+  answer,
+  screen,
+  glyphs,
+  pixels,
+  cursor,
+  contrast,
+  backlight,
+  leds,
+  key_masks,
+};
+
+inline constexpr std::array<std::string_view, 9> kFieldNames{
+    "answer", "screen", "glyphs", "pixels", "cursor", "contrast", "backlight", "leds", "key-masks"};
+
+namespace step {
+
+struct Send {
+  Bytes bytes;
+};
+
+struct SendCommand {
+  Packet packet;
+  bool claimed = false;  // an expectation or a note takes its answer
+};
+
+struct Resync {};
+
+struct SetBaud {
+  unsigned baud = 0;
+};
+
+struct AwaitBoot {};
+
+struct Wait {
+  Duration time{};
+};
+
+struct During {
+  Duration opens{};
+  Duration closes{};
+};
+
+struct SetKey {
+  Key key = Key::up;
+  bool pressed = true;
+};
+
+struct PowerCycle {};
+
+struct SetJumper {
+  bool closed = false;
+};
+
+struct ExpectAnswer {
+  enum class Kind : std::uint8_t { exactly, ack, error, any };
+  Kind kind = Kind::exactly;
+  std::uint8_t type = 0;
+  Pattern data;
+};
+
+struct ExpectSilence {
+  std::optional<Duration> time;
+};
+
+struct ExpectTime {
+  Duration limit{};
+};
+
+struct ExpectReport {
+  bool present = true;
+  std::optional<std::uint8_t> type;
+  Pattern data;
+};
+
+struct NoteAnswer {};
+
+struct ExpectFinding {
+  std::string requirement;  // empty: no findings at all
+};
+
+struct Look {
+  DisplayCheck check;
+};
+
+struct Remember {
+  std::string name;
+  std::vector<Field> fields;
+};
+
+struct Compare {
+  std::string name;
+  bool same = true;
+};
+
+struct NoteField {
+  Field field = Field::screen;
+};
+
+}  // namespace step
+
+using Action =
+    std::variant<step::Send, step::SendCommand, step::Resync, step::SetBaud, step::AwaitBoot,
+                 step::Wait, step::During, step::SetKey, step::PowerCycle, step::SetJumper,
+                 step::ExpectAnswer, step::ExpectSilence, step::ExpectTime, step::ExpectReport,
+                 step::NoteAnswer, step::ExpectFinding, step::Look, step::Remember, step::Compare,
+                 step::NoteField>;
+
+struct Step {
+  Action action;
+  int line = 0;
+  std::string sweep;  // "n = 17"
+  std::string label;  // from `as "..."`
+};
+
+struct SourceFile {
+  std::string path;
+  std::vector<std::string> lines;
+
+  // Lines count from 1.
+  const std::string& line(int number) const { return lines.at(number - 1); }
+};
+
+struct Case {
+  std::string id;
+  std::string title;
+  const ModelInfo* model = nullptr;
+  std::shared_ptr<const SourceFile> source;
+  int line = 0;
+  std::vector<std::string> requirements;
+  bool needs_model = false;
+  bool needs_known_firmware = false;
+  unsigned needs_baud = 0;
+  bool for_operator = false;
+  bool builtin = false;
+  std::vector<Step> steps;
+};
+
+}  // namespace lcdspec

@@ -1,0 +1,72 @@
+// Reads the arguments of one statement, left to right. Every mistake is an InputError.
+#pragma once
+
+#include <span>
+
+#include "harness/scenario/budget.h"
+#include "harness/scenario/outline.h"
+#include "harness/scenario/scope.h"
+
+namespace lcdspec {
+
+class StatementReader {
+ public:
+  StatementReader(const Block& block, const Scope& scope, const ModelInfo& model, Budget& budget);
+
+  const ModelInfo& model() const { return model_; }
+
+  // The statement's form, which is the hint for mistakes that have no better one.
+  void set_usage(std::string_view usage) { usage_ = usage; }
+
+  bool at_end() const { return next_ == tokens_.size(); }
+
+  // Takes these space-separated keywords if they all come next.
+  bool accept(std::string_view keywords);
+
+  const Token& take(std::string_view what);
+
+  // Takes one of `words`, and returns which.
+  std::size_t choose(std::string_view what, std::span<const std::string_view> words);
+
+  int number(std::string_view what, int low, int high);
+  Duration duration();
+  std::pair<Duration, Duration> duration_range();
+
+  // A command code or a packet type, which must not be ambiguous.
+  std::uint8_t code(std::string_view what, int low, int high);
+
+  // Up to the end of the line, or one of the keywords that may follow them.
+  Bytes bytes();
+  Pattern pattern();
+
+  // A string as it looks on the glass, as controller codes.
+  Bytes shown_text();
+
+  // The |...| rows below the statement, all of one width.
+  std::vector<Token> picture();
+  Bytes shown_row(const Token& row) const;
+
+  // A trailing `as "WORDS"`, or nothing.
+  std::string label();
+
+  // Nothing may be left over.
+  void finish() const;
+
+  [[noreturn]] void fail_at_last(std::string_view problem, std::string_view hint = {}) const;
+  [[noreturn]] void fail_at_next(std::string_view problem, std::string_view hint = {}) const;
+
+ private:
+  Pattern read_bytes(bool wildcards);
+  Duration parse_duration(std::string_view text) const;
+
+  const Block& block_;
+  const Scope& scope_;
+  const ModelInfo& model_;
+  Budget& budget_;
+  std::vector<Token> tokens_;
+  std::size_t next_ = 0;
+  bool picture_taken_ = false;
+  std::string_view usage_;
+};
+
+}  // namespace lcdspec

@@ -1,0 +1,113 @@
+// What is sent on a serial line, and what is expected back.
+#include "harness/scenario/statements.h"
+#include "lcdspec/crc.h"
+
+namespace lcdspec {
+namespace {
+
+using AnswerKind = step::ExpectAnswer::Kind;
+
+Action read_send(StatementReader& reader) {
+  if (reader.at_end()) {
+    reader.fail_at_next("there is nothing to send");
+  }
+  return step::Send{reader.bytes()};
+}
+
+Action read_command(StatementReader& reader) {
+  const std::uint8_t code = reader.code("the command code", 0, 0x3F);
+  const Bytes data = reader.bytes();
+  if (data.size() > kMaxDataLength) {
+    reader.fail_at_last(fmt::format("a packet holds at most 22 data bytes, not {}", data.size()),
+                        "`packet` and `send` can send a frame that is too long");
+  }
+  return step::SendCommand{Packet(code, data)};
+}
+
+// Not a Packet, which could be neither too long nor damaged.
+Action read_packet(StatementReader& reader) {
+  const std::uint8_t type = reader.code("the packet type", 0, 0xFF);
+  Bytes frame = reader.bytes();
+  if (frame.size() > 255) {
+    reader.fail_at_last("the length byte cannot count more than 255 data bytes");
+  }
+  frame.insert(frame.begin(), {type, static_cast<std::uint8_t>(frame.size())});
+  const int sum =
+      crc(frame) ^ (reader.accept("crc-xor") ? reader.number("the mask", 0, 0xFFFF) : 0);
+  frame.push_back(static_cast<std::uint8_t>(sum));
+  frame.push_back(static_cast<std::uint8_t>(sum >> 8));
+  if (reader.accept("first")) {
+    frame.resize(reader.number("the count", 0, static_cast<int>(frame.size())));
+  }
+  if (reader.accept("from")) {
+    const int start = reader.number("the start", 0, static_cast<int>(frame.size()));
+    frame.erase(frame.begin(), frame.begin() + start);
+  }
+  return step::Send{frame};
+}
+
+Pattern read_packet_data(StatementReader& reader) {
+  Pattern data = reader.pattern();
+  if (data.bytes.size() > kMaxDataLength) {
+    reader.fail_at_last("no packet has more than 22 data bytes", "leave out its length and CRC");
+  }
+  return data;
+}
+
+Action read_expect_reply(StatementReader& reader) {
+  const std::uint8_t type = reader.code("the reply's type", 0, 0xFF);
+  if (kind_of(type) != PacketKind::reply && kind_of(type) != PacketKind::error) {
+    reader.fail_at_last(fmt::format("0x{:02X} is not the type of an answer", type),
+                        "a reply is 0x40 plus the code, an error 0xC0 plus the code; for 0x80 use "
+                        "`expect report`");
+  }
+  return step::ExpectAnswer{AnswerKind::exactly, type, read_packet_data(reader)};
+}
+
+Action read_expect_report(StatementReader& reader, bool present) {
+  if (!present && reader.at_end()) {
+    return step::ExpectReport{false, std::nullopt, {{}, true}};
+  }
+  const std::uint8_t type = reader.code("the report's type", 0x80, 0xBF);
+  Pattern data = read_packet_data(reader);
+  // A bare `expect no report 0x80` means any key, not an empty report that could never come.
+  data.open_ended = data.open_ended || data.bytes.empty();
+  return step::ExpectReport{present, type, std::move(data)};
+}
+
+template <AnswerKind Kind>
+Action read_expect_kind(StatementReader& /*reader*/) {
+  return step::ExpectAnswer{Kind, 0, {}};
+}
+
+constexpr std::array<Statement, 14> kWireStatements{{
+    {"send BYTES", serial_module, read_send},
+    {"command CODE [BYTES]", packet_module, read_command},
+    {"packet TYPE [BYTES] [crc-xor N] [first N] [from N]", packet_module, read_packet},
+    {"resync", packet_module, [](StatementReader&) -> Action { return step::Resync{}; }},
+    {"baud N", packet_module,
+     [](StatementReader& reader) -> Action { return step::SetBaud{read_baud(reader)}; }},
+    {"expect reply TYPE [BYTES]", packet_module, read_expect_reply},
+    {"expect ack", packet_module, read_expect_kind<AnswerKind::ack>},
+    {"expect error", packet_module, read_expect_kind<AnswerKind::error>},
+    {"expect any", packet_module, read_expect_kind<AnswerKind::any>},
+    {"expect silence [TIME]", serial_module,
+     [](StatementReader& reader) -> Action {
+       return step::ExpectSilence{reader.at_end() ? std::nullopt
+                                                  : std::optional(reader.duration())};
+     }},
+    {"expect time under TIME", packet_module,
+     [](StatementReader& reader) -> Action { return step::ExpectTime{reader.duration()}; }},
+    {"expect report TYPE [BYTES]", packet_module,
+     [](StatementReader& reader) { return read_expect_report(reader, true); }},
+    {"expect no report [TYPE BYTES]", packet_module,
+     [](StatementReader& reader) { return read_expect_report(reader, false); }},
+    {"note answer [as \"LABEL\"]", packet_module,
+     [](StatementReader&) -> Action { return step::NoteAnswer{}; }},
+}};
+
+}  // namespace
+
+std::span<const Statement> wire_statements() { return kWireStatements; }
+
+}  // namespace lcdspec

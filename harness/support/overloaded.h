@@ -1,0 +1,14 @@
+// One lambda for each alternative of a std::variant.
+#pragma once
+
+namespace lcdspec {
+
+template <class... Visitors>
+struct Overloaded : Visitors... {
+  using Visitors::operator()...;
+};
+
+template <class... Visitors>
+Overloaded(Visitors...) -> Overloaded<Visitors...>;
+
+}  // namespace lcdspec
