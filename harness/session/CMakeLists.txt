@@ -1,0 +1,1 @@
+lcdspec_add_part(session lcdspec_rig lcdspec_verdict)
