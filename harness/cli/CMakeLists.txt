@@ -5,6 +5,8 @@ add_executable(lcdspec ${sources})
 set_target_properties(lcdspec PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 target_link_libraries(lcdspec PRIVATE
   CLI11::CLI11
+  lcdspec_run
+  lcdspec_listing
   lcdspec_report
   lcdspec_bus
   lcdspec_capture

@@ -7,17 +7,22 @@
 #include "harness/support/text.h"
 
 namespace lcdspec {
+
+void complain(std::string_view message) {
+  std::fprintf(stderr, "lcdspec: %s\n", printable(message, true).c_str());
+}
+
 namespace {
 
-int complain(std::string_view message, int status) {
-  std::fprintf(stderr, "lcdspec: %s\n", printable(message, true).c_str());
+int give_up(std::string_view message, int status) {
+  complain(message);
   return status;
 }
 
 int run_command_line(int argc, char** argv) {
   std::vector<CommandEntry> commands;
-  // add: run
-  // add: list
+  commands.push_back(run_command());
+  commands.push_back(list_command());
 
   commands.push_back(emulate_command());
   commands.push_back(ctl_command());
@@ -43,12 +48,12 @@ int main(int argc, char** argv) {
   try {
     return run_command_line(argc, argv);
   } catch (const InputError& error) {
-    return complain(error.what(), kExitBadInput);
+    return give_up(error.what(), kExitBadInput);
   } catch (const Interrupted& error) {
-    return complain(error.what(), kExitCannotTest);
+    return give_up(error.what(), kExitCannotTest);
   } catch (const std::bad_alloc&) {
-    return complain("out of memory", kExitCannotTest);
+    return give_up("out of memory", kExitCannotTest);
   } catch (const std::exception& error) {
-    return complain(error.what(), kExitCannotTest);
+    return give_up(error.what(), kExitCannotTest);
   }
 }

@@ -1,0 +1,61 @@
+#include "harness/cli/bench_arguments.h"
+
+#include <fmt/core.h>
+
+namespace lcdspec {
+
+void BenchArguments::declare(Arguments& arguments) {
+  arguments.text("--model", "MODEL", model_, "The module: cfa632, cfa634, cfa635, st7066u, nt7108");
+  arguments.text("--port", "PORT", bench_.port,
+                 "Its serial port or pty; without one, the built-in model");
+  arguments.number("--baud", bench_.baud, 1, 10'000'000,
+                   "The rate to use, or for a CFA635 to try first");
+  arguments.text("--profile", "NAME|FILE", profile_,
+                 "The firmware, in place of the one that the module names");
+  arguments.text("--rig", "CMD", bench_.rig_command,
+                 "A command that sees the glass, presses keys and cuts the power");
+  arguments.flag("--allow-writes", bench_.allow_writes,
+                 "Let the port's non-volatile memory be written");
+  arguments.number("--timeout-scale", bench_.timeout_scale, 0.1, 100,
+                   "Multiply every timeout, for slow USB stacks");
+  arguments.text("--fault", "NAME", bench_.fault,
+                 "Give the built-in model a fault (lcdspec list faults)");
+  arguments.flag("--as-port", bench_.as_port,
+                 "Treat the built-in model like a port: no rig, and the safety rules");
+  arguments.exclude("--as-port", "--port");
+}
+
+RunOptions BenchArguments::run_options() const {
+  RunOptions options{.model = model_.empty() ? nullptr : &find_model(model_),
+                     .bench = bench_,
+                     .rerun_arguments = repeated()};
+  if (!profile_.empty()) {
+    options.profile = choose_profile(options.model, profile_);
+  }
+  return options;
+}
+
+std::vector<std::string> BenchArguments::repeated() const {
+  std::vector<std::string> words;
+  for (const auto& [name, value] :
+       {std::pair{"--port", bench_.port},
+        {"--baud", bench_.baud == 0 ? "" : std::to_string(bench_.baud)},
+        {"--profile", profile_},
+        {"--rig", bench_.rig_command},
+        {"--timeout-scale",
+         bench_.timeout_scale == 1 ? "" : fmt::format("{}", bench_.timeout_scale)},
+        {"--fault", bench_.fault}}) {
+    if (!value.empty()) {
+      words.insert(words.end(), {name, value});
+    }
+  }
+  for (const auto& [name, set] :
+       {std::pair{"--allow-writes", bench_.allow_writes}, {"--as-port", bench_.as_port}}) {
+    if (set) {
+      words.emplace_back(name);
+    }
+  }
+  return words;
+}
+
+}  // namespace lcdspec

@@ -1,0 +1,48 @@
+#include <fmt/core.h>
+
+#include "harness/cli/commands.h"
+#include "harness/listing/listing.h"
+#include "harness/support/errors.h"
+#include "harness/support/output_file.h"
+#include "harness/support/text.h"
+
+namespace lcdspec {
+namespace {
+
+class ListCommand final : public CommandLineCommand {
+ public:
+  void declare(Arguments& arguments) override {
+    arguments.text("what", "cases|requirements|faults", what_,
+                   "Only this list; by default all three");
+    arguments.text("--model", "MODEL", model_, "Only for this module");
+    arguments.text("--json", "FILE", json_, "Write it as JSON instead; - is standard output");
+  }
+
+  int run() override {
+    const auto wants = [this](std::string_view list) {
+      return what_.empty() || lower_case(what_) == list;
+    };
+    const Listing listing{wants("cases"), wants("requirements"), wants("faults"),
+                          model_.empty() ? nullptr : &find_model(model_)};
+    if (!listing.show_cases && !listing.show_requirements && !listing.show_faults) {
+      throw InputError(
+          fmt::format("there is no list of '{}'; there are cases, requirements and faults", what_));
+    }
+    json_.empty() ? write_file("-", listing.text()) : write_file(json_, listing.json());
+    return kExitOk;
+  }
+
+ private:
+  std::string what_;
+  std::string model_;
+  std::string json_;
+};
+
+}  // namespace
+
+CommandEntry list_command() {
+  return {"list", "Cases, requirements with the cases that cover them, and faults",
+          std::make_unique<ListCommand>()};
+}
+
+}  // namespace lcdspec

@@ -1,0 +1,36 @@
+// Sees as much of a module as the bench allows: by the rig first, and then over the wire.
+#pragma once
+
+#include "harness/scenario/scenario.h"
+#include "harness/session/session.h"
+
+namespace lcdspec {
+
+class Viewer {
+ public:
+  explicit Viewer(Session& session) : session_(session) {}
+
+  // The module may have changed, so the rig is asked again.
+  void forget() { seen_.reset(); }
+
+  // An observation that holds all that `check` needs; null if nobody can see that. It is valid
+  // until the next call.
+  const Observation* see(const DisplayCheck& check);
+
+  // A field in words, so that two can be compared; nothing if nobody can see it.
+  std::optional<std::string> describe(Field field);
+
+  // All of one aspect.
+  const Observation* see(Aspect aspect);
+
+ private:
+  Observation& observation();
+  bool gather(Aspect aspect, const Region& region);
+  bool gather_all(Aspect aspect);
+  bool gather_pixels();
+
+  Session& session_;
+  std::optional<Observation> seen_;
+};
+
+}  // namespace lcdspec

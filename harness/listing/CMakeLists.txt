@@ -1,0 +1,1 @@
+lcdspec_add_part(listing lcdspec_faults lcdspec_suite)

@@ -1,0 +1,39 @@
+// The report files that a run was asked for.
+#pragma once
+
+#include <list>
+
+#include "harness/support/output_file.h"
+#include "harness/verdict/results.h"
+
+namespace lcdspec {
+
+class ReportFiles {
+ public:
+  using Render = std::string (*)(const RunResult&);
+
+  // `inputs` are the files that the run reads, which no report may replace.
+  explicit ReportFiles(std::vector<std::string> inputs) : taken_(std::move(inputs)) {}
+
+  // Opens the file now, so that a bad path shows before the run. An empty path asks for nothing.
+  void add(const std::string& path, Render render);
+
+  bool uses_standard_output() const { return uses_standard_output_; }
+
+  // Writes all that can be written, then throws InputError for any that could not.
+  void write(const RunResult& run);
+
+ private:
+  struct Report {
+    Report(const std::string& path, Render how) : file(path), render(how) {}
+
+    OutputFile file;
+    Render render;
+  };
+
+  std::vector<std::string> taken_;
+  std::list<Report> reports_;
+  bool uses_standard_output_ = false;
+};
+
+}  // namespace lcdspec

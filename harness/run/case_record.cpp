@@ -1,0 +1,45 @@
+#include "harness/run/case_record.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "harness/support/text.h"
+
+namespace lcdspec {
+
+void CaseRecord::unobserved(std::string_view reason) {
+  if (unobserved_.empty()) {
+    unobserved_ = reason;
+  }
+}
+
+// Labels leave out line numbers, so that `lcdspec diff` can pair them after a file is edited.
+void CaseRecord::note(std::string value) {
+  std::string label = step_->label;
+  if (label.empty()) {
+    const std::string_view line = case_.source->line(step_->line);
+    label = trimmed(line.substr(0, line.find('#')));
+  }
+  if (!step_->sweep.empty()) {
+    label += fmt::format(" ({})", step_->sweep);
+  }
+  const std::string first = label;
+  for (int count = 2; std::ranges::count(result_.notes, label, &Note::label) > 0; ++count) {
+    label = fmt::format("{} [{}]", first, std::max<std::size_t>(count, result_.notes.size() + 1));
+  }
+  result_.notes.push_back({std::move(label), std::move(value)});
+  observed();
+}
+
+void CaseRecord::conclude() {
+  if (result_.observed_checks == 0) {
+    unobserved("the case checks nothing");
+  }
+  result_.reason = unobserved_;
+  result_.verdict = !unobserved_.empty()    ? Verdict::unobserved
+                    : result_.notes.empty() ? Verdict::pass
+                                            : Verdict::noted;
+}
+
+}  // namespace lcdspec

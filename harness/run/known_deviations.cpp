@@ -1,0 +1,87 @@
+#include "harness/run/known_deviations.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "harness/device/model_info.h"
+#include "harness/support/text.h"
+
+namespace lcdspec {
+namespace {
+
+bool held(const CaseResult& result) {
+  return result.verdict == Verdict::pass || result.verdict == Verdict::noted;
+}
+
+}  // namespace
+
+KnownDeviations KnownDeviations::parse(std::string_view text, const std::string& file) {
+  constexpr std::size_t kMostEntries = 20'000;
+  KnownDeviations known;
+  int number = 0;
+  for (const std::string_view whole : split(text, '\n')) {
+    const std::string place = fmt::format("{}:{}", file, ++number);
+    const std::string_view line = trimmed(whole);
+    if (line.empty() || line.starts_with('#')) {
+      continue;
+    }
+    const std::size_t end =
+        std::min({line.find_first_of(" \t#:,;"), line.find("\u00A0"), line.size()});
+    std::string id = lower_case(line.substr(0, end));
+    id.erase(id.find_last_not_of('.') + 1);
+    const std::string_view model = std::string_view(id).substr(0, id.find('.'));
+    if (std::ranges::count(all_models(), model, &ModelInfo::name) == 0) {
+      throw InputError(
+          fmt::format("{}:{}: '{}' is not a case id\n  hint: each line is an id such as "
+                      "cfa635.ping.TITLE, with no "
+                      "quotes, and then the reason; `lcdspec list` shows the ids",
+                      place, line.data() - whole.data() + 1, id.substr(0, 100)));
+    }
+    if (known.entries_.size() == kMostEntries) {
+      throw InputError(fmt::format("{}: more than the limit of {} entries", place, kMostEntries));
+    }
+    std::string_view reason = line.substr(end);
+    reason.remove_prefix(reason.starts_with("\u00A0") ? 2 : 0);
+    reason.remove_prefix(std::min(reason.find_first_not_of(" \t#:,;"), reason.size()));
+    known.entries_.push_back(
+        {id, reason.empty() ? "listed in " + place : std::string(reason), place});
+  }
+  return known;
+}
+
+void KnownDeviations::apply(CaseResult& result) const {
+  for (const Entry& entry : entries_) {
+    if (result.verdict == Verdict::fail && entry.covers(result.id)) {
+      result.verdict = Verdict::known;
+      result.reason = entry.reason;
+    } else if (held(result) && entry.id == result.id) {
+      result.unexpected_pass = true;
+    }
+  }
+}
+
+std::vector<std::string> KnownDeviations::review(const std::vector<CaseResult>& results,
+                                                 bool whole_suite) const {
+  std::vector<std::string> messages;
+  for (const Entry& entry : entries_) {
+    const auto any = [&](auto condition) {
+      return std::ranges::any_of(results, [&](const CaseResult& result) {
+        return entry.covers(result.id) && condition(result);
+      });
+    };
+    const bool model_ran = std::ranges::any_of(
+        results, [&](const CaseResult& result) { return entry.id.starts_with(result.model); });
+    if (whole_suite && model_ran && !any([](const CaseResult&) { return true; })) {
+      messages.push_back(fmt::format("{}: no case has the id '{}'", entry.place, entry.id));
+    } else if (any(held) && !any([](const CaseResult& result) {
+                 return result.verdict == Verdict::known || result.unexpected_pass;
+               })) {
+      messages.push_back(fmt::format("{}: '{}' is listed as known, but passed unexpectedly",
+                                     entry.place, entry.id));
+    }
+  }
+  return messages;
+}
+
+}  // namespace lcdspec

@@ -1,0 +1,33 @@
+// The cases that a device is known to fail: the file behind --known.
+#pragma once
+
+#include "harness/verdict/results.h"
+
+namespace lcdspec {
+
+class KnownDeviations {
+ public:
+  // One case id a line, or a group such as cfa635.ping, then the reason. Throws InputError.
+  static KnownDeviations parse(std::string_view text, const std::string& file);
+
+  // Turns a listed failure into `known`, and flags a listed case that held.
+  void apply(CaseResult& result) const;
+
+  // The groups that ran with no failure, and the entries that name no case of a whole suite.
+  std::vector<std::string> review(const std::vector<CaseResult>& results, bool whole_suite) const;
+
+ private:
+  struct Entry {
+    std::string id;
+    std::string reason;
+    std::string place;
+
+    bool covers(const std::string& case_id) const {
+      return case_id == id || case_id.starts_with(id + '.');
+    }
+  };
+
+  std::vector<Entry> entries_;
+};
+
+}  // namespace lcdspec

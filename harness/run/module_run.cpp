@@ -1,0 +1,210 @@
+#include "harness/run/module_run.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "harness/run/case_runner.h"
+#include "harness/support/interrupt.h"
+#include "harness/support/text.h"
+
+namespace lcdspec {
+namespace {
+
+// Each costs seconds of waiting, and after this many the rest would show nothing new.
+constexpr int kMostLineFailuresInARow = 8;
+
+bool needs_hands(const Case& item) {
+  return std::ranges::any_of(item.steps, [](const Step& step) {
+    return std::holds_alternative<step::SetKey>(step.action) ||
+           std::holds_alternative<step::PowerCycle>(step.action) ||
+           std::holds_alternative<step::SetJumper>(step.action);
+  });
+}
+
+std::string case_selector(const Case& item) {
+  if (item.builtin) {
+    return shell_quoted(item.id);
+  }
+  const std::string& path = item.source->path;
+  return fmt::format("{} --case {}",
+                     shell_quoted(path.starts_with('-') && path != "-" ? "./" + path : path),
+                     shell_quoted(item.id));
+}
+
+}  // namespace
+
+bool ModuleRun::guarded(const std::function<void()>& action) {
+  std::string why;
+  try {
+    action();
+    return true;
+  } catch (const BenchError& error) {
+    why = error.what();
+  } catch (const InputError& error) {
+    why = error.what();
+  } catch (const Interrupted& error) {
+    why = error.what();
+  }
+  result_.stopped = result_.stopped.empty() ? why : result_.stopped;
+  return false;
+}
+
+void ModuleRun::tell(const std::string& message) {
+  if (std::ranges::count(result_.messages, message) == 0) {
+    result_.messages.push_back(message);
+    guarded([&] { observer_.message(message); });
+  }
+}
+
+void ModuleRun::run(const std::vector<Case>& cases, const SessionSource& session_for) {
+  for (std::size_t index = 0; index < cases.size(); ++index) {
+    const Case& item = cases[index];
+    CaseResult result = result_for(item);
+    result.rerun = rerun_command(case_selector(item), *item.model);
+    if (!result_.stopped.empty()) {
+      result.verdict = Verdict::skipped;
+      result.reason = "the run had stopped";
+    } else if (!guarded([&] {
+                 observer_.case_started(item, index, cases.size());
+                 run_one(session_for(item), item, result);
+               }) &&
+               !result.failure) {
+      result.verdict = Verdict::error;
+      result.reason = result_.stopped;
+    }
+    finish(std::move(result));
+  }
+}
+
+void ModuleRun::finish(CaseResult result) {
+  options_.known.apply(result);
+  result_.cases.push_back(std::move(result));
+  guarded([&] { observer_.case_finished(result_.cases.back()); });
+  if (options_.stop_at_first_failure && result_.cases.back().verdict == Verdict::fail &&
+      result_.stopped.empty()) {
+    result_.stopped = "a case failed";
+  }
+}
+
+void ModuleRun::run_one(Session& session, const Case& item, CaseResult& result) {
+  if (!admit(session, item, result)) {
+    return;
+  }
+  prepare(session, item);
+  if (const std::optional<Mismatch> mismatch = run_case(session, item, result)) {
+    recover(session, *mismatch, result);
+  } else {
+    line_failures_in_a_row_ = 0;
+  }
+}
+
+bool ModuleRun::admit(Session& session, const Case& item, CaseResult& result) {
+  const BenchOptions& bench = options_.bench;
+  const DeviceIdentity& device = session.identity();
+  const auto skip = [&](std::string reason) {
+    result.verdict = Verdict::skipped;
+    result.reason = std::move(reason);
+    return false;
+  };
+  if (!bench.is_like_a_port()) {
+    return true;
+  }
+  if (item.needs_model) {
+    return skip("it runs on the built-in model only");
+  }
+  if (item.needs_known_firmware && !device.known_firmware) {
+    return skip("it needs a firmware that has a profile");
+  }
+  if (item.needs_baud != 0 && item.needs_baud != device.baud) {
+    return skip(fmt::format("it needs the module at {} baud", item.needs_baud));
+  }
+  // A user's own scenario may drive the host's switches, as they asked for it by name.
+  session.wire().allow({bench.allow_writes, !item.builtin});
+  const Hazards hazards = hazards_of(item, session.profile(), device.baud);
+  if (const std::optional<std::string> refusal = hazards.refusal(session.wire().allowed())) {
+    return skip(*refusal);
+  }
+  if (session.rig() == nullptr && item.builtin && item.model->protocol == Protocol::stream) {
+    result.reason = "it needs a rig or an operator to see the display";
+    return false;
+  }
+  if (session.rig() == nullptr && needs_hands(item)) {
+    return skip("it needs a rig or an operator to press keys or switch the power");
+  }
+  try {
+    if (hazards.writes_memory) {
+      session.back_up_memory();
+    }
+  } catch (const Mismatch& problem) {
+    session.recover();
+    return skip(fmt::format("it writes memory that could not be backed up ({})", problem.what()));
+  }
+  return true;
+}
+
+// In the suite, a module that misbehaves between cases has failed all the same. A user's scenario
+// is judged only by what it asks.
+void ModuleRun::prepare(Session& session, const Case& item) {
+  session.wire().restart_log();
+  for (const Mismatch& problem : session.reset()) {
+    if (item.builtin) {
+      fail_outside_cases(*item.model, problem, failure_of(problem, session));
+    } else if (problems_reported_.insert(problem.field).second) {
+      tell(fmt::format("while it was brought to the known state, the device misbehaved: {}",
+                       problem.what()));
+    }
+  }
+}
+
+void ModuleRun::fail_outside_cases(const ModelInfo& model, const Mismatch& problem,
+                                   Failure failure) {
+  constexpr std::array kKinds{"wrong-answer", "refused-command", "no-answer", "late-answer",
+                              "stray-bytes"};
+  const std::string id =
+      fmt::format("{}.set-up.{}", model.name, kKinds.at(static_cast<std::size_t>(problem.kind)));
+  if (!problems_reported_.insert(id).second) {
+    return;
+  }
+  constexpr std::array kRules{"handshake.reply-type", "handshake.reply-type",
+                              "handshake.one-answer", "handshake.reply-time",
+                              "handshake.one-answer"};
+  finish({.id = id,
+          .title = "the module keeps the protocol between cases",
+          .model = std::string(model.name),
+          .requirements = {fmt::format("{}.{}", model.name,
+                                       kRules.at(static_cast<std::size_t>(problem.kind)))},
+          .verdict = Verdict::fail,
+          .failure = std::move(failure),
+          .observed_checks = 1,
+          .rerun = rerun_command("", model)});
+}
+
+void ModuleRun::recover(Session& session, const Mismatch& mismatch, CaseResult& result) {
+  if (!options_.bench.is_like_a_port()) {
+    return;
+  }
+  if (const std::string explanation = session.recover(); !explanation.empty()) {
+    tell(fmt::format("in {}, {}", result.id, explanation));
+  }
+  options_.known.apply(result);
+  const bool counts = mismatch.is_of_the_line() && result.verdict == Verdict::fail;
+  line_failures_in_a_row_ = counts ? line_failures_in_a_row_ + 1 : 0;
+  if (line_failures_in_a_row_ == kMostLineFailuresInARow) {
+    throw BenchError(fmt::format(
+        "{} cases in a row failed on late, missing or stray answers; if the USB stack is slow "
+        "rather than the device, raise --timeout-scale",
+        kMostLineFailuresInARow));
+  }
+}
+
+std::string ModuleRun::rerun_command(const std::string& selector, const ModelInfo& model) const {
+  std::string command =
+      fmt::format("lcdspec run {}{}--model {}", selector, selector.empty() ? "" : " ", model.name);
+  for (const std::string& argument : options_.rerun_arguments) {
+    command += " " + shell_quoted(argument);
+  }
+  return command;
+}
+
+}  // namespace lcdspec

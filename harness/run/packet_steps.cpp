@@ -1,0 +1,131 @@
+#include "harness/run/packet_steps.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "harness/device/packet_text.h"
+#include "harness/support/text.h"
+
+namespace lcdspec {
+namespace {
+
+std::string answer_text(const std::optional<Answer>& answer) {
+  return answer ? describe(answer->packet) : "silence";
+}
+
+std::string pattern_packet_text(std::uint8_t type, const Pattern& data) {
+  return fmt::format("{}{}{}", describe(Packet(type)), data.text().empty() ? "" : " ", data.text());
+}
+
+}  // namespace
+
+// The host never sends a command while an answer is owed, whatever order the scenario checks them
+// in.
+void PacketSteps::operator()(const step::SendCommand& step) {
+  if (std::exchange(answer_claimed_, step.claimed)) {
+    collected_.push_back(channel_.next_answer(true));
+  }
+  session_.send_command(step.packet);
+  if (step.claimed) {
+    return;
+  }
+  const std::string expected = "a normal reply to " + describe(step.packet);
+  last_ = channel_.require(channel_.next_answer(true), expected);
+  if (last_->packet.type() != type_of(PacketKind::reply, step.packet.code())) {
+    throw Mismatch(Mismatch::Kind::wrong, "reply", {expected}, {answer_text(last_)});
+  }
+  record_.observed();
+}
+
+void PacketSteps::operator()(const step::Resync& /*step*/) {
+  session_.resync();
+  record_.observed();
+}
+
+std::optional<Answer> PacketSteps::next(bool patient) {
+  if (collected_.empty()) {
+    answer_claimed_ = false;
+    return channel_.next_answer(patient);
+  }
+  const std::optional<Answer> answer = collected_.front();
+  collected_.pop_front();
+  return answer;
+}
+
+void PacketSteps::operator()(const step::ExpectAnswer& step) {
+  using Kind = step::ExpectAnswer::Kind;
+  last_ = next(true);
+  const std::uint8_t code = last_ && last_->code ? *last_->code : channel_.last_code();
+  const std::uint8_t type =
+      step.kind == Kind::exactly
+          ? step.type
+          : type_of(step.kind == Kind::error ? PacketKind::error : PacketKind::reply, code);
+  const std::string expected = step.kind == Kind::any
+                                   ? fmt::format("a reply or an error for command {}", code)
+                                   : pattern_packet_text(type, step.data);
+  const Packet packet = channel_.require(last_, expected).packet;
+  const bool holds = step.kind == Kind::any
+                         ? packet.code() == code && packet.kind() != PacketKind::command
+                         : packet.type() == type && step.data.matches(packet.data());
+  if (!holds) {
+    throw Mismatch(Mismatch::Kind::wrong, "reply", {expected}, {describe(packet)});
+  }
+  step.kind == Kind::any ? record_.note(describe(packet)) : record_.observed();
+}
+
+void PacketSteps::operator()(const step::ExpectSilence& step) {
+  if (collected_.empty()) {
+    answer_claimed_ = false;
+    session_.expect_silence(step.time);
+  } else if (const std::optional<Answer> answer = next(false)) {
+    throw Mismatch(Mismatch::Kind::wrong, "reply", {"silence"}, {answer_text(answer)});
+  }
+  record_.observed();
+}
+
+void PacketSteps::operator()(const step::ExpectTime& step) {
+  if (answer_claimed_ && collected_.empty()) {
+    collected_.push_back(channel_.next_answer(true));
+    answer_claimed_ = false;
+    last_ = collected_.back();
+  }
+  const Duration limit = session_.scaled(step.limit);
+  if (!last_ || last_->earliest >= limit) {
+    throw Mismatch(Mismatch::Kind::wrong, "reply time", {"under " + duration_text(limit)},
+                   {last_ ? duration_text(last_->time) : "no answer"});
+  }
+  if (last_->time < limit) {
+    record_.observed();
+  } else {
+    record_.unobserved("the host was too busy to time the reply");
+  }
+}
+
+// Reports that nobody expects are passed over, since a real keypad can be touched at any time.
+void PacketSteps::operator()(const step::ExpectReport& step) {
+  std::deque<Packet>& reports = channel_.reports();
+  const auto matches = [&](const Packet& report) {
+    return report.type() == step.type.value_or(report.type()) && step.data.matches(report.data());
+  };
+  const Duration deadline = session_.link().now() + channel_.reply_limit() * (step.present ? 4 : 1);
+  channel_.await_report(matches, deadline);
+  const auto found = std::ranges::find_if(reports, matches);
+  if (step.present != (found != reports.end())) {
+    const std::string report = step.type ? pattern_packet_text(*step.type, step.data) : "report";
+    throw Mismatch(
+        Mismatch::Kind::wrong, "report", {step.present ? report : "no " + report},
+        {reports.empty() ? "no report" : describe(step.present ? reports.back() : *found)});
+  }
+  reports.erase(reports.begin(), step.present ? found + 1 : reports.begin());
+  record_.observed();
+}
+
+void PacketSteps::operator()(const step::NoteAnswer& /*step*/) {
+  last_ = next(false);
+  record_.note(last_answer());
+}
+
+std::string PacketSteps::last_answer() const { return answer_text(last_); }
+
+}  // namespace lcdspec

@@ -1,0 +1,38 @@
+// Runs a selection of cases, on the built-in models or on a port.
+#pragma once
+
+#include "harness/run/bench.h"
+#include "harness/run/known_deviations.h"
+#include "harness/suite/suite.h"
+
+namespace lcdspec {
+
+struct RunOptions {
+  const ModelInfo* model = nullptr;  // null: all that the selection names
+  std::optional<Profile> profile;    // nothing: by the version string, or the default
+  BenchOptions bench;
+  KnownDeviations known;
+  bool stop_at_first_failure = false;
+
+  // What follows `lcdspec run CASE` in the command that reruns a case, apart from --model.
+  std::vector<std::string> rerun_arguments;
+};
+
+// Hears of a run as it goes. An InputError from it ends the run, like an interrupt.
+class RunObserver {
+ public:
+  virtual ~RunObserver() = default;
+  virtual void case_started(const Case& /*item*/, std::size_t /*index*/, std::size_t /*total*/) {}
+  virtual void case_finished(const CaseResult& /*result*/) {}
+  virtual void message(const std::string& /*text*/) {}
+};
+
+// Throws InputError before anything is sent. After that it always returns: trouble at the bench and
+// interrupts end up in RunResult::stopped, with finished cases kept and the device put back.
+RunResult run(const Selection& selection, const RunOptions& options, RunObserver& observer);
+RunResult run(const Selection& selection, const RunOptions& options);
+
+// Runs `cases` on a session that the caller keeps, and does not put the device back.
+RunResult run_on(Session& session, const std::vector<Case>& cases, const RunOptions& options);
+
+}  // namespace lcdspec
