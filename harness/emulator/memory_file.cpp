@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 
 #include <nlohmann/json.hpp>
+#include <set>
 
 #include "harness/support/errors.h"
 #include "harness/support/input_file.h"
@@ -129,10 +130,22 @@ MemoryJson memory_json(const ModelInfo& model, DeviceMemory memory) {
 
 MemoryJson parse_memory_json(std::string_view text, const ModelInfo& model) {
   constexpr int kMaxDepth = 8;
-  const auto shallow = [](int depth, MemoryJson::parse_event_t, MemoryJson&) {
-    return depth <= kMaxDepth ? true : throw InputError("it nests too deeply");
+  std::vector<std::set<std::string>> keys;  // of the objects that are open
+  const auto check = [&keys](int depth, MemoryJson::parse_event_t event, MemoryJson& value) {
+    using Event = MemoryJson::parse_event_t;
+    if (depth > kMaxDepth) {
+      throw InputError("it nests too deeply");
+    }
+    if (event == Event::object_start) {
+      keys.emplace_back();
+    } else if (event == Event::object_end) {
+      keys.pop_back();
+    } else if (event == Event::key && !keys.back().insert(value.get<std::string>()).second) {
+      throw InputError(fmt::format("it has {:.60} twice", value.get<std::string>()));
+    }
+    return true;
   };
-  MemoryJson root = MemoryJson::parse(text, shallow, false);
+  MemoryJson root = MemoryJson::parse(text, check, false);
   if (!root.is_object()) {
     throw InputError("it is not a whole JSON object");
   }
