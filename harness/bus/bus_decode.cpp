@@ -90,7 +90,7 @@ class BusReplay {
     const Opening opening = graphic() ? survey_nt7108(samples, resolution_, options_.start)
                                       : survey_st7066u(samples, resolution_, options_.start);
     if (opening.noise_pulses > 0) {
-      notes.push_back(fmt::format("left out as power-up noise: the first {} of E",
+      notes.push_back(fmt::format("left out as power-up noise at the start: {} of E",
                                   counted(opening.noise_pulses, "pulse")));
     }
     if (opening.start != St7066u::Start::power_on) {
@@ -184,6 +184,10 @@ class BusReplay {
     note(
         !graphic() && !text_.four_bit() && !wiring_.has(Pin::d0),
         "the module ends in 8-bit mode, but D0 to D3 are not in the capture and are taken as high");
+    note(!result_.findings.empty() && monitor.open_checks(TimingRule::pulse_width) > 0 &&
+             resolution_ > controller().timing().pulse_width,
+         "some pulses of E last one sample, so others may have been missed; a faster capture would "
+         "rule that out as the cause of the findings");
     note(text_.awaits_low_nibble(), "the capture ends in mid-byte");
     note(reader_.cut_short(), "the file ends in the middle of a value, which is left out");
   }

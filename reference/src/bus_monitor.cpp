@@ -33,8 +33,10 @@ constexpr std::array<TimingRuleInfo, kTimingRuleCount> kTimingRules{{
 // No longer than the rise and fall that the datasheets allow.
 constexpr Duration kLongestSpike{50};
 
-// Lines that are all high for this long are pulled up, not driven.
+// Lines that are all high for this long are pulled up, not driven. Slow drivers do hold E for a
+// millisecond, so the shorter time counts only if a control line changes during the pulse.
 constexpr std::chrono::milliseconds kFloatingTime{1};
+constexpr std::chrono::milliseconds kCertainFloatingTime{25};
 
 }  // namespace
 
@@ -83,7 +85,7 @@ std::optional<BusCycle> BusMonitor::change(Duration at, PinLevels levels, Listen
     doubtful_writes_ += cycle && resolution_ && (changed & held_ & 0xFF) != 0 ? 1 : 0;
   } else if (!levels_.is_high(Pin::e) && levels.is_high(Pin::e)) {
     rose_ = at;
-    floated_ = false;
+    all_high_for_ = {};
   }
   check_holds(at, changed, listener);
   if ((changed & address_pins()) != 0) {
@@ -103,7 +105,7 @@ std::optional<BusCycle> BusMonitor::change(Duration at, PinLevels levels, Listen
 void BusMonitor::watch_for_floating(Duration at) {
   constexpr unsigned kPulledUp = 0xF0U | pin_bit(Pin::e) | pin_bit(Pin::rs);
   if (resolution_ && ((levels_.high | levels_.unknown) & kPulledUp) == kPulledUp) {
-    floated_ = floated_ || !rose_ || at - changed_.value_or(at) >= kFloatingTime;
+    all_high_for_ = std::max(all_high_for_, rose_ ? at - changed_.value_or(at) : Duration::max());
   }
 }
 
@@ -124,7 +126,7 @@ std::optional<BusCycle> BusMonitor::end_pulse(Duration at, Listener& listener,
   }
   ++cycles_;
   held_ = 0;
-  if (floated_ && (!rose_ || address_changed_ > rose_)) {
+  if (all_high_for_ >= (address_changed_ > rose_ ? kFloatingTime : kCertainFloatingTime)) {
     cycle.known = (cycle.data & 0xF0) == 0xF0 ? std::uint8_t{0} : cycle.known;
   } else if (cycle.chips != Chips::none) {
     check_pulse(at, cycle, listener, data_lines);

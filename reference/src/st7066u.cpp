@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "bus_checks.h"
+#include "st7066u_instructions.h"
 #include "text.h"
 
 namespace lcdspec {
@@ -23,53 +24,11 @@ constexpr BusTiming kTiming{.model = "st7066u",
                             .read_delay = 90ns,
                             .read_hold = 20ns};
 
-struct InstructionInfo {
-  std::string_view name;
-  std::string_view parameters;
-  std::uint8_t parameter_bits;  // one number for a single name, and otherwise a bit for each
-  Duration time;
-};
-
-// In the order of CharacterController::Instruction.
-constexpr std::array<InstructionInfo, 9> kInstructions{{
-    {"No instruction", "", 0, 0us},
-    {"Clear display", "", 0, 1530us},
-    {"Return home", "", 0, 1530us},
-    {"Entry mode set", "increment shift", 0x03, 39us},
-    {"Display ON/OFF control", "display cursor blink", 0x07, 39us},
-    {"Cursor or display shift", "display right", 0x0C, 39us},
-    {"Function set", "eight_bit two_lines tall_font", 0x1C, 39us},
-    {"Set CGRAM address", "address", 0x3F, 39us},
-    {"Set DDRAM address", "address", 0x7F, 39us},
-}};
-
 constexpr Duration kDataTime = 43us;
 constexpr Duration kPowerOnTime = 15ms;
 constexpr Duration kAddressLag = 6us;  // one and a half clock periods, rounded up
 constexpr std::uint8_t kBusyFlag = 0x80;
 constexpr std::uint8_t kGlyphBits = 0x1F;
-
-// Flags on lines that nobody saw are left out.
-void announce(const InstructionInfo& info, const BusCycle& whole, std::uint64_t offset,
-              Listener& listener) {
-  const auto code = static_cast<std::uint8_t>(whole.data & whole.known);
-  if (info.parameters.find(' ') == std::string_view::npos) {
-    announce_transfer(offset, info.name, info.parameters, code, code & info.parameter_bits,
-                      listener);
-    return;
-  }
-  std::array<std::uint8_t, 8> flags{};
-  std::size_t count = 0;
-  std::size_t names_end = 0;
-  for (int bit = 7; bit >= 0 && (whole.known >> bit & 1) != 0; --bit) {
-    if ((info.parameter_bits >> bit & 1) != 0) {
-      flags[count++] = code >> bit & 1;
-      names_end = info.parameters.find(' ', names_end + 1);
-    }
-  }
-  listener.on_command({offset, code, info.name, info.parameters.substr(0, names_end),
-                       ByteSpan(flags).first(count)});
-}
 
 bool is_status_read(const BusCycle& cycle) {
   return cycle.read && cycle.target == Register::instruction;
@@ -230,8 +189,8 @@ void St7066u::become_busy(std::string_view operation, Duration time) {
 void St7066u::execute(const BusCycle& whole, Listener& listener) {
   using st7066u::Kind;
   const Kind kind = CharacterController::classify(whole.data);
-  const auto& info = st7066u::kInstructions.at(static_cast<std::size_t>(kind));
-  st7066u::announce(info, whole, offset_, listener);
+  const auto& info = st7066u::instruction_info(whole.data);
+  st7066u::announce(whole, offset_, listener);
   if (kind == Kind::none) {
     listener.on_unspecified("st7066u.bus.no-instruction", offset_);
   } else if (kind == Kind::function_set) {

@@ -152,14 +152,16 @@ def test_the_listing_names_instructions_and_shows_the_screen():
     assert "|Hi                  |" in output
 
 
-def test_a_host_that_floats_glitches_and_restarts_raises_no_alarm(decode):
+@pytest.mark.parametrize("first_driven", ["RS", "E"])
+def test_a_host_that_floats_glitches_and_restarts_raises_no_alarm(decode, first_driven):
     high = dict.fromkeys(["RS", "E", *DATA], 1)
     trace = four_wire(**{name: 1 for name in ["RS", "E", *DATA[4:]]})
     trace.set(MS).set(5 * US, RS=0).set(US, E=0).set(30, E=1, RS=1).set(MS, E=0)
-    trace.initialise().text("old").set(300 * MS, **high).set(US, RS=0).set(US, E=0)
+    trace.initialise().text("old").set(300 * MS, **high)
+    trace.set(US, **{first_driven: 0}).set(US, RS=0, E=0)
     result = decode(trace.initialise().text("new"))
     assert_clean(result, "new")
-    assert "first 2 pulses" in result.notes
+    assert "at the start: 2 pulses" in result.notes
 
 
 @pytest.mark.parametrize("half_byte", [False, True])
@@ -219,6 +221,13 @@ def test_a_lost_nibble_costs_one_byte(decode):
     trace.pulse(0, 0x80)
     result = decode(trace.text("fine"))
     assert (result.rules, result.rows[0]) == ({"st7066u.bus.nibble-pair"}, "fine")
+
+
+def test_findings_that_a_missed_pulse_would_explain_come_with_a_warning(decode):
+    trace = four_wire()
+    trace.width = US
+    trace.initialise().pulse(0, 0x80)
+    assert "may have been missed" in decode(trace.text("x").vcd(US)).notes
 
 
 def test_a_spike_is_a_finding_but_no_transfer(decode):

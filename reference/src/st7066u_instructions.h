@@ -1,0 +1,20 @@
+// The ST7066U's instruction table.
+#pragma once
+
+#include "lcdspec/bus.h"
+
+namespace lcdspec::st7066u {
+
+struct InstructionInfo {
+  std::string_view name;
+  std::string_view parameters;
+  std::uint8_t parameter_bits;  // one number for a single name, and otherwise a bit for each
+  Duration time;
+};
+
+const InstructionInfo& instruction_info(std::uint8_t code);
+
+// Tells the listener of the instruction. Flags on lines that nobody saw are left out.
+void announce(const BusCycle& whole, std::uint64_t offset, Listener& listener);
+
+}  // namespace lcdspec::st7066u
