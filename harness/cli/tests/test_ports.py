@@ -57,3 +57,25 @@ def test_a_system_without_sysfs_gets_a_clear_message(tmp_path):
     result = through_shim(tmp_path / "missing", "ports")
     assert result.returncode == 3
     assert "cannot list the serial ports" in result.stderr
+
+
+SCENARIO = """model cfa635
+
+case a ping comes back
+  command 0x00 "hi"
+  expect reply 0x40 "{}"
+"""
+
+
+@pytest.mark.parametrize("expected, status", [("hi", 0), ("ho", 1)])
+def test_a_run_goes_through_libserialport(emulate, sysfs, tmp_path, expected, status):
+    # At the module's second rate, so that the library has to change the port's.
+    emulator = emulate("635", "--baud", 19200)
+    plug_in(sysfs, f"pts/{emulator.link.readlink().name}", "CFA635-USB")
+    scenario = tmp_path / "ping.lcd"
+    scenario.write_text(SCENARIO.format(expected))
+    arguments = ["run", scenario, "--port", emulator.link, "--json", "-"]
+    result = through_shim(sysfs, *arguments, LIBSERIALPORT_DEBUG="1")
+    assert result.returncode == status, result.stdout
+    assert "sp_nonblocking_write" in result.stderr
+    assert "0403:fc0d" in result.stdout
