@@ -29,6 +29,9 @@ class DeviceClock {
   // For when the host has learnt that all its bytes have arrived.
   void clear_debt(Duration wall) { forgive_above(Duration::zero(), wall); }
 
+  // As if this much more had passed on the wall.
+  void add_time(Duration time) { origin_ -= time; }
+
   // The wall time of the device's next event.
   std::optional<Duration> next_event() const {
     const std::optional<Duration> wait = device_.next_event();

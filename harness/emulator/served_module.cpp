@@ -98,7 +98,9 @@ void ServedModule::boot_with_jumper_closed() {
 std::optional<Duration> ServedModule::watch(std::vector<pollfd>& watched) const {
   pty_.watch(watched);
   control_.watch(watched);
-  const std::optional<Duration> due = sooner(clock_.next_event(), line_.next_due());
+  const std::optional<Duration> due =
+      sooner(sooner(clock_.next_event(), line_.next_due()),
+             pty_.has_room() ? read_delay_.next_look() : std::nullopt);
   return sooner(pty_.timeout(), due ? std::optional(*due - monotonic_now()) : std::nullopt);
 }
 
@@ -106,7 +108,7 @@ void ServedModule::step(std::span<const pollfd> watched) {
   if (pty_.has_room()) {
     take_in();
   } else {
-    pass_on(pty_.notice_clients());
+    pass_on(pty_.notice_clients(), Duration::zero());
   }
   control_.serve(watched, [this](std::string_view request) { return carry_out(request, *this); });
 }
@@ -140,12 +142,15 @@ void ServedModule::finish() {
 }
 
 std::size_t ServedModule::take_in() {
+  const Duration began = monotonic_now();
+  const bool had_client = pty_.has_client();
   const Pty::Input input = pty_.receive(device_->baud());
-  pass_on(input);
+  const bool host_active = !input.bytes.empty() || (pty_.has_client() && !had_client);
+  pass_on(input, read_delay_.after_look(began, monotonic_now(), host_active));
   return input.bytes.size();
 }
 
-void ServedModule::pass_on(const Pty::Input& input) {
+void ServedModule::pass_on(const Pty::Input& input, Duration delay) {
   catch_up();
   if (input.client_left) {
     forget_client();
@@ -153,23 +158,41 @@ void ServedModule::pass_on(const Pty::Input& input) {
   if (!input.bytes.empty()) {
     record(input);
     summary_.bytes_received += input.bytes.size();
-    const std::pair line(input.line, device_->baud());
-    if (std::exchange(line_judged_, line) != line) {
-      for (const Finding& finding :
-           line_findings(input.line, *device_, *options_.profile.model, offset_)) {
-        on_finding(finding);
-      }
-    }
+    judge_line(input.line);
     if (understands(*device_, input.line.baud.value_or(device_->baud()))) {
-      offset_ += input.bytes.size();
-      device_->receive(input.bytes, *this);
-      clock_.limit_debt(now_);
+      feed(input.bytes, delay);
     }
     if (!pty_.has_client()) {
       forget_client();
     }
   }
   deliver();
+}
+
+// Once for each stretch of bytes that are sent alike.
+void ServedModule::judge_line(const HostLine& host) {
+  const std::pair line(host, device_->baud());
+  if (std::exchange(line_judged_, line) != line) {
+    for (const Finding& finding : line_findings(host, *device_, *options_.profile.model, offset_)) {
+      on_finding(finding);
+    }
+  }
+}
+
+// Our own delay is never held against the host. It may have waited out the limit between two
+// commands that we read together, or have begun a pause before we knew of it.
+void ServedModule::feed(ByteSpan bytes, Duration delay) {
+  const bool answers = options_.profile.model->protocol == Protocol::packets;
+  const bool may_have_waited = answers && delay + ReadDelay::kInterval >= cfa635::kReplyLimit;
+  const std::size_t piece = may_have_waited ? 1 : bytes.size();
+  for (std::size_t at = 0; at < bytes.size(); at += piece) {
+    device_->receive(bytes.subspan(at, piece), *this);
+  }
+  offset_ += bytes.size();
+  clock_.limit_debt(now_);
+  if (!answers) {
+    clock_.add_time(delay);
+  }
 }
 
 // In the device's time, so that a replay meets the module exactly as busy as the host did.

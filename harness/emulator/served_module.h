@@ -10,6 +10,7 @@
 #include "harness/emulator/emulator.h"
 #include "harness/emulator/pty.h"
 #include "harness/emulator/published_link.h"
+#include "harness/emulator/read_delay.h"
 #include "harness/support/output_file.h"
 
 namespace lcdspec {
@@ -50,7 +51,9 @@ class ServedModule final : private Listener {
   void start_recording();
   void boot_with_jumper_closed();
   std::size_t take_in();
-  void pass_on(const Pty::Input& input);
+  void pass_on(const Pty::Input& input, Duration delay);
+  void judge_line(const HostLine& host);
+  void feed(ByteSpan bytes, Duration delay);
   void record(const Pty::Input& input);
   void forget_client();
   void deliver();
@@ -62,6 +65,7 @@ class ServedModule final : private Listener {
   DeviceMemory saved_memory_;
   Duration now_;  // on the wall, as of the last catch_up()
   DeviceClock clock_;
+  ReadDelay read_delay_;
   bool answered_ = false;
 
   FaultyLine line_;

@@ -180,6 +180,37 @@ def test_a_host_that_waits_for_the_save_loses_nothing(emulate):
     assert broken_rules(emulator) == []
 
 
+def test_a_stalled_emulator_does_not_shorten_the_hosts_pause(emulate):
+    emulator = emulate("634")
+    with Host(emulator, 19200) as host:
+        host.send(b"\x0c")
+        emulator.state()
+        with suspended(emulator):
+            host.send(SAVE)
+            time.sleep(1)
+        emulator.state()
+        host.send(b"x" * 70)
+    assert broken_rules(emulator) == []
+
+
+def test_a_stalled_emulator_does_not_blame_a_host_that_retries(emulate):
+    emulator = emulate("635")
+    with Host(emulator, 115200) as host:
+        host.ping()
+        with suspended(emulator):
+            host.send(CLEAR)
+            time.sleep(0.25)
+            host.send(CLEAR)
+        assert host.read(8) == CLEARED * 2
+        assert findings(emulator) == []
+
+        def blamed_for_not_waiting():
+            host.send(CLEAR * 2)
+            return broken_rules(emulator) == ["cfa635.handshake.wait"]
+
+        wait_for(blamed_for_not_waiting, "the finding")
+
+
 def test_a_finding_that_needs_time_to_pass_is_printed_unasked(emulate):
     emulator = emulate("634")
     printf(emulator, SAVE + b"x" * 70)
