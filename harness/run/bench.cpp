@@ -7,6 +7,7 @@
 #include "harness/link/port.h"
 #include "harness/rig/command_rig.h"
 #include "harness/rig/virtual_module.h"
+#include "harness/session/bus_session.h"
 
 namespace lcdspec {
 namespace {
@@ -44,6 +45,13 @@ void check_bench(const BenchOptions& options, const ModelInfo& model) {
 Bench::Bench(const BenchOptions& options, const Profile& profile, bool identify) {
   const ModelInfo& model = *profile.model;
   check_bench(options, model);
+  if (model.protocol == Protocol::bus) {
+    auto bus = std::make_shared<VirtualBus>(make_bus_controller(model, options.fault));
+    link_ = bus;
+    session_ = std::make_unique<BusSession>(*bus, profile);
+    session_->identity().fault = options.fault;
+    return;
+  }
   if (options.port.empty()) {
     auto module = std::make_shared<VirtualModule>(
         with_diagnosis(make_device({profile, options.baud}, options.fault), profile));

@@ -8,6 +8,7 @@
 #include "harness/judge/judge.h"
 #include "harness/judge/question.h"
 #include "harness/judge/viewer.h"
+#include "harness/run/bus_steps.h"
 #include "harness/run/packet_steps.h"
 #include "harness/support/interrupt.h"
 #include "harness/support/text.h"
@@ -62,6 +63,11 @@ class CaseRunner {
   void perform(const step::Send& step) {
     session_.send(step.bytes);
     time_passes(link_.sent_at());
+  }
+
+  void perform(const bus_step::Any& step) {
+    perform_bus_step(step, dynamic_cast<BusSession&>(session_), record_);
+    time_passes(link_.now());
   }
 
   void perform(const step::Wait& step) {

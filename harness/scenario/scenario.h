@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "harness/device/model_info.h"
+#include "harness/scenario/bus_step.h"
 #include "harness/scenario/display_check.h"
 #include "lcdspec/keys.h"
 #include "lcdspec/packet.h"
@@ -120,7 +121,7 @@ using Action =
                  step::Wait, step::During, step::SetKey, step::PowerCycle, step::SetJumper,
                  step::ExpectAnswer, step::ExpectSilence, step::ExpectTime, step::ExpectReport,
                  step::NoteAnswer, step::ExpectFinding, step::Look, step::Remember, step::Compare,
-                 step::NoteField>;
+                 step::NoteField, bus_step::Any>;
 
 struct Step {
   Action action;

@@ -26,7 +26,8 @@ std::string_view keywords_of(std::string_view usage) {
 const std::vector<KeyedStatement>& all_statements() {
   static const std::vector<KeyedStatement> all = [] {
     std::vector<KeyedStatement> keyed;
-    for (const auto table : {wire_statements(), bench_statements(), display_statements()}) {
+    for (const auto table :
+         {wire_statements(), bus_statements(), bench_statements(), display_statements()}) {
       for (const Statement& statement : table) {
         keyed.push_back({keywords_of(statement.usage), statement});
       }

@@ -13,6 +13,7 @@ struct Statement {
 
 // Where keywords overlap, a table lists the longer first.
 std::span<const Statement> wire_statements();
+std::span<const Statement> bus_statements();
 std::span<const Statement> bench_statements();
 std::span<const Statement> display_statements();
 

@@ -1,0 +1,93 @@
+// Transfers and pins: the statements of the ST7066U and the NT7108.
+#include "harness/scenario/statements.h"
+
+namespace lcdspec {
+namespace {
+
+bool bus_module(const ModelInfo& model) { return !serial_module(model); }
+bool text_bus_module(const ModelInfo& model) {
+  return bus_module(model) && character_module(model);
+}
+bool graphic_module(const ModelInfo& model) { return !character_module(model); }
+
+template <Register kTarget>
+Action read_bus_write(StatementReader& reader) {
+  if (reader.at_end()) {
+    reader.fail_at_next("the bytes to write are missing");
+  }
+  return bus_step::Write{kTarget, reader.bytes()};
+}
+
+// One byte is read for each that is written down, so there must be a definite number.
+Pattern read_due_bytes(StatementReader& reader, bool only_one) {
+  Pattern due = reader.pattern();
+  if (due.bytes.empty() || due.open_ended || (only_one && due.bytes.size() > 1)) {
+    reader.fail_at_last(
+        only_one ? "this takes exactly one byte" : "this takes a definite number of bytes",
+        "write ?? for a byte that does not matter");
+  }
+  return due;
+}
+
+Action read_pins(StatementReader& reader) {
+  // In the order of Pin, from E on.
+  constexpr std::array<std::string_view, 7> kNames{"data", "e", "rs", "rw", "cs1", "cs2", "rst"};
+  const auto names = std::span(kNames).first(graphic_module(reader.model()) ? 7 : 4);
+  bus_step::SetPins step;
+  do {
+    const std::size_t index = reader.choose("a pin", names);
+    const std::uint16_t mask = index == 0 ? std::uint16_t{0xFF} : pin_bit(*parse_pin(names[index]));
+    if ((step.mask & mask) != 0) {
+      reader.fail_at_last("the pins of one line change together, so each can be named once");
+    }
+    const int levels =
+        index == 0 ? reader.code("the data", 0, 0xFF) : reader.number("a level", 0, 1) * mask;
+    step.mask |= mask;
+    step.levels = static_cast<std::uint16_t>(step.levels | levels);
+  } while (!reader.at_end());
+  return step;
+}
+
+constexpr std::array<Statement, 13> kBusStatements{{
+    {"instruction BYTES", bus_module, read_bus_write<Register::instruction>},
+    {"data BYTES", bus_module, read_bus_write<Register::data>},
+    {"bus (4|8)", text_bus_module,
+     [](StatementReader& reader) -> Action {
+       constexpr std::array<std::string_view, 2> kWidths{"4", "8"};
+       return bus_step::SetWidth{reader.choose("a width", kWidths) == 0};
+     }},
+    {"select (none|left|right|both)", graphic_module,
+     [](StatementReader& reader) -> Action {
+       constexpr std::array<std::string_view, 4> kChips{"none", "left", "right", "both"};
+       return bus_step::Select{static_cast<Chips>(reader.choose("the chips", kChips))};
+     }},
+    {"pace TIME", bus_module,
+     [](StatementReader& reader) -> Action { return bus_step::Pace{reader.duration()}; }},
+    {"pins PIN LEVEL...", bus_module, read_pins},
+    {"expect read BYTES", bus_module,
+     [](StatementReader& reader) -> Action {
+       return bus_step::ExpectRead{Register::data, read_due_bytes(reader, false)};
+     }},
+    {"expect status BYTE", bus_module,
+     [](StatementReader& reader) -> Action {
+       return bus_step::ExpectRead{Register::instruction, read_due_bytes(reader, true)};
+     }},
+    {"expect lines BYTE", bus_module,
+     [](StatementReader& reader) -> Action {
+       return bus_step::ExpectLines{read_due_bytes(reader, true)};
+     }},
+    {"expect busy", bus_module,
+     [](StatementReader&) -> Action { return bus_step::ExpectBusy{true}; }},
+    {"expect ready", bus_module,
+     [](StatementReader&) -> Action { return bus_step::ExpectBusy{false}; }},
+    {"note read", bus_module,
+     [](StatementReader&) -> Action { return bus_step::NoteRead{Register::data}; }},
+    {"note status", bus_module,
+     [](StatementReader&) -> Action { return bus_step::NoteRead{Register::instruction}; }},
+}};
+
+}  // namespace
+
+std::span<const Statement> bus_statements() { return kBusStatements; }
+
+}  // namespace lcdspec
