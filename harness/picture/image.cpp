@@ -106,18 +106,20 @@ std::string svg_dots(const Glass& glass) {
 
 std::string svg_marks(const Glass& glass, const DotGrid& marked) {
   const int room = glass.cell_height > 1 ? 2 : 0;
+  // In a cell of six dots the first column is the gap, so the frame runs through it.
+  const int inset = glass.cell_width > kFontWidth ? kDotPitch : 0;
   std::string path;
   for (int row = 0; row < std::ssize(marked); ++row) {
     const int top = glass.top(row * glass.cell_height) - room;
     const int bottom = glass.top((row + 1) * glass.cell_height - 1) + kDotSize + room;
     for (const auto [first, last] : runs_of(marked[row], 0)) {
-      const int left = glass.left(first * glass.cell_width) - room;
+      const int left = glass.left(first * glass.cell_width) + inset - room;
       const int right = glass.left((last + 1) * glass.cell_width - 1) + kDotSize + room;
       path += fmt::format("M{0} {1}H{2}V{3}H{0}z", left, top, right, bottom);
     }
   }
   return path.empty() ? path
-                      : fmt::format(R"(<path class="marks" fill="#fff" fill-opacity=".2" )"
+                      : fmt::format(R"(<path class="marks" fill="#f22" fill-opacity=".15" )"
                                     R"(stroke="#d4111c" stroke-width="{}" d="{}"/>)",
                                     room + 1, path);
 }

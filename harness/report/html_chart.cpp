@@ -26,17 +26,17 @@ double axis_position(Duration time) {
 }
 
 Html chart_axis(int height) {
-  const auto line = [height](std::string_view kind, Duration time) {
+  const auto line = [height](std::string_view kind, Duration time, int label_y) {
     return markup(R"(<g class="{0}"><path d="M{1:.1f} 20V{2}"/>)"
-                  R"(<text x="{1:.1f}" y="13" text-anchor="middle">{3}</text></g>)",
-                  kind, axis_position(time), height, duration_text(time));
+                  R"(<text x="{1:.1f}" y="{4}" text-anchor="middle">{3}</text></g>)",
+                  kind, axis_position(time), height, duration_text(time), label_y);
   };
   Html axis;
   Duration time = kAxisStart;
   for (int decade = 0; decade <= kAxisDecades; ++decade, time *= 10) {
-    axis += line("grid", time);
+    axis += line("grid", time, 13);
   }
-  axis += line("limit", cfa635::kReplyLimit);
+  axis += line("limit", cfa635::kReplyLimit, height + 13);
   return axis += markup(R"(<g class="grid" text-anchor="end"><text x="815" y="13">median</text>)"
                         R"(<text x="890" y="13">slowest</text>)"
                         R"(<text x="950" y="13">replies</text></g>)");
@@ -46,8 +46,8 @@ Html chart_row(const CommandTimes& times, int middle) {
   return markup(R"svg(<g class="{}" transform="translate(0 {})">)svg"
                 R"(<text y="4">0x{:02X}</text><text x="40" y="4">{}</text>)"
                 R"(<path d="M{:.1f} 0H{:.1f}"/><circle cx="{:.1f}" r="4"/>)"
-                R"(<g text-anchor="end"><text x="815" y="4">{:.2f} ms</text>)"
-                R"(<text x="890" y="4">{:.2f} ms</text><text x="950" y="4">{}</text></g></g>)"
+                R"(<g text-anchor="end"><text x="815" y="4">{:.1f} ms</text>)"
+                R"(<text x="890" y="4">{:.1f} ms</text><text x="950" y="4">{}</text></g></g>)"
                 "\n",
                 times.slowest > cfa635::kReplyLimit ? "late" : "in-time", middle, times.code,
                 shortened(cfa635::command_name(times.code), kChartNameLength),
@@ -71,11 +71,12 @@ Html reply_time_chart(const RunResult& run) {
   }
   const Duration slowest = std::ranges::max(commands, {}, &CommandTimes::slowest).slowest;
   return markup(
-      "<p>The slowest reply took {}; the limit, in red, is {}. A dot is a command's median, and "
+      "<p>The slowest reply took {}; the limit is {}. A dot is a command's median, and "
       "its bar spans the fastest to the slowest.</p>"
       R"(<svg class="chart" viewBox="0 0 952 {}" role="img" aria-label="Reply times by command">)"
       "{}{}</svg>",
-      duration_text(slowest), duration_text(cfa635::kReplyLimit), height, chart_axis(height), rows);
+      duration_text(slowest), duration_text(cfa635::kReplyLimit), height + kChartRowHeight,
+      chart_axis(height), rows);
 }
 
 }  // namespace lcdspec

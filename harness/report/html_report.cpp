@@ -68,8 +68,8 @@ Html cautions(const RunResult& run, const Matrices& matrices) {
     });
   }
   if (unchecked > 0) {
-    add("Not everything was checked.",
-        fmt::format("This run says nothing about {}.", counted(unchecked, "requirement")));
+    add("Not everything was checked.", fmt::format("This run says nothing about {} for the device.",
+                                                   counted(unchecked, "requirement")));
   }
   if (run.timeout_scale != 1) {
     add("Timeouts were scaled.", fmt::format("Each was multiplied by {}.", run.timeout_scale));

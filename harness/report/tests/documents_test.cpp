@@ -165,7 +165,7 @@ TEST(HtmlReport, WhatWeakensAPassIsSaidPlainly) {
   run.timeout_scale = 4;
   run.requirements.push_back({"cfa635.other", "More.", "Command 31", {"cfa635"}});
   for (const char* part : {"No hardware was tested", "<strong>Incomplete", "stopped early",
-                           "multiplied by 4", "says nothing about 1 requirement."}) {
+                           "multiplied by 4", "says nothing about 1 requirement for"}) {
     EXPECT_TRUE(holds_text(html_report(run), part));
   }
 }
