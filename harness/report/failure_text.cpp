@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "harness/device/packet_text.h"
 #include "harness/picture/text_picture.h"
 #include "harness/report/mismatch.h"
 #include "harness/report/overview.h"
@@ -14,7 +15,7 @@ namespace {
 
 constexpr std::size_t kWidestPictureBeside = 44;
 constexpr std::size_t kTerminalTrafficBytes = 26;  // the longest packet
-constexpr std::size_t kTerminalMeaningLength = 120;
+constexpr std::size_t kTerminalMeaningLength = 160;
 
 // By line and character of a picture, frame included.
 using PictureMarks = std::vector<std::vector<bool>>;
@@ -38,7 +39,7 @@ std::vector<std::string> picture_of(const Exhibit& exhibit) {
   std::vector<std::string> lines;
   if (is_text_picture(exhibit.text)) {
     for (const std::string_view line : split(trimmed(exhibit.text), '\n')) {
-      lines.push_back(printable(line));
+      lines.push_back(is_pixel_row(line) ? fmt::format("|{}|", line) : printable(line));
     }
   }
   return lines;
@@ -64,7 +65,7 @@ PictureMarks marks_between_texts(const std::vector<std::string>& expected,
   PictureMarks marks(std::min(expected.size(), actual.size()));
   for (std::size_t row = 0; row < marks.size(); ++row) {
     std::string_view wanted = expected[row];
-    const bool of_pixels = wanted.find_first_not_of("|#.?") == std::string_view::npos;
+    const bool of_pixels = wanted.size() > 2 && is_pixel_row(wanted.substr(1, wanted.size() - 2));
     for (std::string_view got = actual[row]; !wanted.empty() && !got.empty();) {
       const std::optional<char32_t> character = take_character(wanted);
       marks[row].push_back(character != take_character(got) && !(of_pixels && character == U'?'));
@@ -89,13 +90,15 @@ Panel panel_of(std::string_view heading, const std::vector<std::string>& picture
 }
 
 // Empty if nothing is marked.
-std::vector<std::string> picture_of_marks(const PictureMarks& marks) {
+std::vector<std::string> picture_of_marks(const PictureMarks& marks,
+                                          const std::vector<std::string>& actual) {
   std::vector<std::string> lines;
   bool any = false;
   for (const std::vector<bool>& row : marks) {
+    const std::size_t frame = actual.at(lines.size()).find('|');
     std::string& line = lines.emplace_back();
     for (std::size_t column = 0; column < row.size(); ++column) {
-      line += row[column] ? '^' : column == 0 || column + 1 == row.size() ? '|' : ' ';
+      line += row[column] ? '^' : column == frame || column + 1 == row.size() ? '|' : ' ';
       any = any || row[column];
     }
   }
@@ -138,7 +141,7 @@ std::string pictures_text(const Failure& failure, bool colour) {
   };
   add("expected", expected);
   add("actual", actual);
-  add("differences", picture_of_marks(marks));
+  add("differences", picture_of_marks(marks, actual));
   if (panels.empty() || panels.front().width() <= kWidestPictureBeside) {
     return beside(panels);
   }
@@ -161,10 +164,22 @@ std::string words_text(std::string_view label, const Exhibit& exhibit) {
   return text;
 }
 
+// A terminal has no room to show a packet's data twice.
+std::string bytes_beside_meaning(const Traffic& entry) {
+  constexpr std::size_t kHead = 2;
+  constexpr std::size_t kTail = 2;
+  const ByteSpan bytes = entry.bytes;
+  if (bytes.size() > 2 * (kHead + kTail) &&
+      entry.meaning.ends_with(data_text(bytes.subspan(kHead, bytes.size() - kHead - kTail)))) {
+    return fmt::format("{} ... {}", hex(bytes.first(kHead)), hex(bytes.last(kTail)));
+  }
+  return traffic_bytes_text(entry, kTerminalTrafficBytes);
+}
+
 std::string traffic_text(const std::vector<Traffic>& traffic, bool colour) {
   std::string text;
   for (const Traffic& entry : traffic) {
-    const std::string bytes = traffic_bytes_text(entry, kTerminalTrafficBytes);
+    const std::string bytes = bytes_beside_meaning(entry);
     const std::string meaning = shortened(printable(entry.meaning), kTerminalMeaningLength);
     text += fmt::format("  {:<10}{:>8.1f} ms  {:<6}  {}{}{}\n", text.empty() ? "traffic" : "",
                         to_milliseconds(entry.at), entry.from_host ? "host" : "device", meaning,

@@ -72,7 +72,7 @@ Html reply_time_chart(const RunResult& run) {
   const Duration slowest = std::ranges::max(commands, {}, &CommandTimes::slowest).slowest;
   return markup(
       "<p>The slowest reply took {}; the limit is {}. A dot is a command's median, and "
-      "its bar spans the fastest to the slowest.</p>"
+      "its bar spans the fastest to the slowest. Times include any delay of the host.</p>"
       R"(<svg class="chart" viewBox="0 0 952 {}" role="img" aria-label="Reply times by command">)"
       "{}{}</svg>",
       duration_text(slowest), duration_text(cfa635::kReplyLimit), height + kChartRowHeight,

@@ -1,3 +1,7 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
 #include "harness/picture/image.h"
 #include "harness/picture/text_picture.h"
 #include "harness/report/html_sections.h"
@@ -12,23 +16,31 @@ namespace {
 constexpr std::size_t kPageTrafficBytes = 96;
 constexpr std::size_t kPageMeaningLength = 400;
 
+// Its dots do not say which one it is, and may well be blank.
+bool marks_a_custom_character(const DisplayState& screen, const DotGrid& marked) {
+  for (std::size_t row = 0; row < std::min(screen.codes.size(), marked.size()); ++row) {
+    const Bytes& codes = screen.codes[row];
+    for (std::size_t column = 0; column < std::min(codes.size(), marked[row].size()); ++column) {
+      if (marked[row][column] && codes[column] < 2 * kGlyphCount) {
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
 Html screen_figure(DisplayState screen, const Failure& failure, const DotGrid& marked) {
   // A block would hide the very character that differs.
   if (failure.field.find("cursor") == std::string::npos) {
     screen.cursor.style = CursorStyle::none;
   }
-  std::string rows;
-  for (const std::string& row : screen.rows()) {
-    rows += "|" + row + "|\n";
-  }
-  Html figure = markup(R"(<div class="lcd" role="img" aria-label="screen" title="{}">{}</div>)",
-                       rows, Html{svg_picture(screen, marked)});
-  if (!screen.display_on) {
-    std::string contents;
-    for (const std::string& line : text_picture(screen)) {
-      contents += line + '\n';
-    }
-    figure += markup("<p>The display is off. It holds:</p><pre>{}</pre>", contents);
+  Html figure =
+      markup(R"(<div class="lcd" role="img" aria-label="{}">{}</div>)",
+             fmt::format("{}", fmt::join(screen.rows(), "\n")), Html{svg_picture(screen, marked)});
+  if (!screen.display_on || marks_a_custom_character(screen, marked)) {
+    figure +=
+        markup("<p>{}It holds:</p><pre>{}</pre>", screen.display_on ? "" : "The display is off. ",
+               fmt::format("{}", fmt::join(text_picture(screen), "\n")));
   }
   return figure;
 }

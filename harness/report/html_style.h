@@ -69,7 +69,8 @@ td pre { margin: 0; padding: 0; background: none }
 .wire .device { background: #f4f6f8 }
 .cases td:first-child { color: var(--ink) }
 summary { margin: 4px 0; cursor: pointer }
-.chart { width: 100%; font-size: 12px; break-inside: avoid }
+#times { break-inside: avoid }
+.chart { width: 100%; font-size: 12px }
 .grid { fill: var(--faint) }
 .grid path { stroke: var(--line) }
 .limit, .late { fill: #b81d25; font-weight: 600 }

@@ -30,12 +30,24 @@ std::vector<std::u32string> looks_of(const DisplayState& state, bool shown) {
 }  // namespace
 
 std::string place_text(const CaseResult& result) {
+  if (result.file.empty()) {
+    return result.title;
+  }
   if (!result.failure || result.failure->line == 0) {
     return fmt::format("{}:{}: case {}", result.file, result.line, result.title);
   }
   std::string source(trimmed(result.failure->source));
   std::ranges::replace(source, '\t', ' ');
   return fmt::format("{}:{}: {}", result.file, result.failure->line, source);
+}
+
+bool is_text_picture(std::string_view text) {
+  const std::string_view first = text.substr(0, text.find('\n'));
+  return first.starts_with('|') || (first != text && first.ends_with('|')) || is_pixel_row(first);
+}
+
+bool is_pixel_row(std::string_view line) {
+  return !line.empty() && line.find_first_not_of("#.?r") == std::string_view::npos;
 }
 
 std::vector<std::vector<bool>> screen_differences(const DisplayState& expected,
@@ -55,6 +67,11 @@ std::vector<std::vector<bool>> screen_differences(const DisplayState& expected,
 }
 
 std::string traffic_bytes_text(const Traffic& entry, std::size_t limit) {
+  constexpr std::ptrdiff_t kShortestRun = 5;
+  const std::ptrdiff_t size = std::ssize(entry.bytes);
+  if (size >= kShortestRun && std::ranges::count(entry.bytes, entry.bytes[0]) == size) {
+    return fmt::format("{}*{}", hex(entry.bytes[0]), size);
+  }
   if (entry.bytes.size() <= limit) {
     return hex(entry.bytes);
   }

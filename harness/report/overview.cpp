@@ -47,9 +47,9 @@ std::vector<IdentityField> identity_fields(const DeviceIdentity& device) {
       {"profile",
        device.profile + (device.known_firmware ? "" : " (the default: the firmware is unknown)")},
       {"baud", device.baud == 0 ? "" : std::to_string(device.baud)},
-      {"rig", device.port.empty()  ? ""
-              : device.rig.empty() ? "none"
-                                   : device.rig},
+      {"rig", device.rig.empty()         ? "none"
+              : device.rig == "built-in" ? ""
+                                         : device.rig},
   };
   std::erase_if(fields, [](const IdentityField& field) { return field.value.empty(); });
   return fields;

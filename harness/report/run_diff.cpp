@@ -1,9 +1,10 @@
 #include "harness/report/run_diff.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
+#include "harness/report/mismatch.h"
 #include "harness/report/overview.h"
 #include "harness/report/terminal_text.h"
 #include "harness/support/text.h"
@@ -82,12 +83,29 @@ DiffEntries cases_only_in(const SavedRun& run, const SavedRun& other) {
   return entries;
 }
 
-// No two measurements are the same, so two failures of timing are alike whatever they got.
-bool both_late(const SavedCase& before, const SavedCase& after) {
-  const auto is_late = [](const SavedCase& saved) {
-    return saved.failure.contains("field") && saved.failure.at("field").ends_with("time");
-  };
-  return is_late(before) && is_late(after);
+// No two measurements are the same, so "after 300.4 ms" becomes "after ...".
+std::string without_times(std::string_view text) {
+  constexpr std::array<std::string_view, 4> kUnits{"ns", "us", "ms", "s"};
+  std::vector<std::string_view> words;
+  for (const std::string_view word : split(text, ' ')) {
+    const bool after_number =
+        !words.empty() && !words.back().empty() &&
+        words.back().find_first_not_of("0123456789.") == std::string_view::npos;
+    if (after_number && std::ranges::count(kUnits, word.substr(0, word.find_first_of(",;"))) > 0) {
+      words.back() = "...";
+    } else {
+      words.push_back(word);
+    }
+  }
+  return fmt::format("{}", fmt::join(words, " "));
+}
+
+Facts steady_facts(Facts failure) {
+  const auto actual = failure.find("actual");
+  if (actual != failure.end() && !is_text_picture(actual->second)) {
+    actual->second = without_times(actual->second);
+  }
+  return failure;
 }
 
 struct CaseChanges {
@@ -102,8 +120,8 @@ struct CaseChanges {
         verdicts.back() += hanging("    got  ", after.failure.at("actual"));
       }
     }
-    if (!before.failure.empty() && !after.failure.empty() && !both_late(before, after)) {
-      add_changed_facts(failures, id, before.failure, after.failure);
+    if (!before.failure.empty() && !after.failure.empty()) {
+      add_changed_facts(failures, id, steady_facts(before.failure), steady_facts(after.failure));
     }
     add_changed_facts(notes, id, before.notes, after.notes);
   }

@@ -157,6 +157,17 @@ TEST(HtmlReport, AFailureHasBothScreensMarkedAndItsTraffic) {
   }
 }
 
+TEST(HtmlReport, WhatTheDotsCannotShowIsGivenAsText) {
+  RunResult run = run_with({fail});
+  EXPECT_FALSE(holds_text(html_report(run), "It holds"));
+  DisplayState& actual = run.cases[0].failure->actual.screen.value();
+  actual = sample_screen("Hello\x03");
+  EXPECT_TRUE(holds_text(html_report(run), "<pre>|Hello③ "));
+  actual = sample_screen("Hello");
+  actual.display_on = false;
+  EXPECT_TRUE(holds_text(html_report(run), "The display is off. It holds:</p><pre>|Hello "));
+}
+
 TEST(HtmlReport, WhatWeakensAPassIsSaidPlainly) {
   RunResult run = run_with({pass});
   EXPECT_FALSE(holds_text(html_report(run), R"(<p class="caution">)"));
@@ -230,6 +241,17 @@ TEST(Diff, TimingsDifferOnlyBeyondJitter) {
   EXPECT_EQ(differences(5, 1ms, 20ms), 0U);
   EXPECT_EQ(differences(5, 100ms, 199ms), 0U);
   EXPECT_EQ(differences(5, 100ms, 200ms), 1U);
+}
+
+TEST(Diff, HowLateAFailureWasIsNoDifference) {
+  const auto got = [](const char* text) {
+    RunResult run = run_with({fail});
+    run.cases[0].failure->actual = {text};
+    return run;
+  };
+  EXPECT_EQ(diff_of(got("reply after 999.1 ms"), got("reply after 1.002 s")).differences, 0U);
+  EXPECT_EQ(diff_of(got("reply after 300 ms"), got("error after 300 ms")).differences, 1U);
+  EXPECT_EQ(diff_of(got("| 1 ms |"), got("| 2 ms |")).differences, 1U);
 }
 
 TEST(Diff, HostileTextStaysText) {

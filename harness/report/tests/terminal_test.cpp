@@ -77,6 +77,24 @@ TEST(FailureText, WordsStandOneAboveTheOther) {
 )");
 }
 
+TEST(FailureText, LongTrafficIsShownOnce) {
+  CaseResult result = sample_case("a", Verdict::fail);
+  const Bytes packet{0, 5, 'h', 'e', 'l', 'l', 'o', 0xAA, 0xBB};
+  result.failure->traffic = {{{}, true, packet, R"(ping "hello")"},
+                             {{}, true, packet, "no valid packet"},
+                             {{}, true, Bytes(26, 0xFF), "filler"}};
+  for (const char* part :
+       {"\"hello\"  [00 05 ... AA BB]", "[00 05 68 65 6C 6C 6F AA BB]", "[FF*26]"}) {
+    EXPECT_TRUE(holds_text(failure_text(result), part));
+  }
+}
+
+TEST(FailureText, ACaseWithNoFileIsNamedByItsTitle) {
+  CaseResult result = sample_case("set-up", Verdict::fail);
+  result.file = "";
+  EXPECT_TRUE(failure_text(result).starts_with("  set-up\n"));
+}
+
 TEST(FailureText, ADisplayThatIsOffIsNamedAndCountsAsBlank) {
   CaseResult result = sample_case("a", Verdict::fail);
   result.failure->actual.screen = sample_screen("Hello");
@@ -87,8 +105,8 @@ TEST(FailureText, ADisplayThatIsOffIsNamedAndCountsAsBlank) {
 
 TEST(FailureText, APixelThatMayBeEitherIsNotMarked) {
   CaseResult result = sample_case("a", Verdict::fail);
-  result.failure->expected = {"|#?.|\n|...|"};
-  result.failure->actual = {"|###|\n|...|"};
+  result.failure->expected = {"#?.\n..."};
+  result.failure->actual = {"###\n..."};
   EXPECT_TRUE(holds_text(failure_text(result), "    |#?.|     |###|   |  ^|\n"));
 }
 
