@@ -113,7 +113,9 @@ void Cfa63x::run_timers_until(Duration time) {
     return;
   }
   if (boot_screen_until_ && *boot_screen_until_ <= time) {
+    now_ = *boot_screen_until_;  // so that it does not matter in what steps the time passed
     dismiss_boot_screen();
+    now_ = time;
   }
   move_marquee_until(time);
   schedule();

@@ -241,8 +241,8 @@ void St7066u::learn(std::uint8_t instruction) {
 
 // st7066u.function.lines
 void St7066u::set_function(const BusCycle& whole, Listener& listener) {
-  using Lines = CharacterController::Lines;
-  const Lines lines = (whole.data & 0x08) != 0 ? Lines::two : Lines::one;
+  const auto lines =
+      (whole.data & 0x08) != 0 ? CharacterController::Lines::two : CharacterController::Lines::one;
   if (lines != core_.lines || !known_.lines) {
     // The datasheet does not say how the cells of one layout map to those of the other.
     const bool blank = std::ranges::count(core_.ddram, CharacterController::kBlank) == 128;
