@@ -1,1 +1,41 @@
 add_subdirectory(kit)
+
+set(LIB_FUZZING_ENGINE "$ENV{LIB_FUZZING_ENGINE}" CACHE STRING
+    "The fuzz targets' engine, such as -fsanitize=fuzzer; without one they only replay files")
+if(NOT LCDSPEC_TESTS AND NOT LIB_FUZZING_ENGINE)
+  return()
+endif()
+
+add_subdirectory(support)
+add_custom_target(fuzzers)
+
+function(lcdspec_add_fuzz_program program source)
+  add_executable(${program} ${source})
+  target_link_libraries(${program} PRIVATE lcdspec_fuzz_support ${ARGN} lcdspec_fuzz_engine)
+  lcdspec_set_warnings(${program})
+endfunction()
+
+# Builds targets/NAME.cpp as fuzz_NAME, linked with the other arguments, and makes a test that
+# replays corpus/NAME. corpus/NAME.dict and corpus/NAME.options are optional.
+function(lcdspec_add_fuzz_target name)
+  lcdspec_add_fuzz_program(fuzz_${name} targets/${name}.cpp ${ARGN})
+  add_dependencies(fuzzers fuzz_${name})
+  add_test(NAME corpus.${name} COMMAND fuzz_${name} -runs=0 ${PROJECT_SOURCE_DIR}/corpus/${name})
+endfunction()
+
+lcdspec_add_fuzz_target(decoder lcdspec_packet_mutator)
+lcdspec_add_fuzz_target(cfa635 lcdspec_packet_mutator)
+lcdspec_add_fuzz_target(cfa63x)
+lcdspec_add_fuzz_target(capture lcdspec_capture)
+lcdspec_add_fuzz_target(profile lcdspec_device)
+lcdspec_add_fuzz_target(rig_state lcdspec_device)
+lcdspec_add_fuzz_target(stream_file lcdspec_parser_check)
+
+# Tracing comparisons would take half of this target's time, to learn CRCs that the mutator knows.
+if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
+  target_compile_options(fuzz_decoder PRIVATE -fno-sanitize-coverage=trace-cmp)
+endif()
+
+# Without the packet mutator, to measure what it adds.
+lcdspec_add_fuzz_program(fuzz_cfa635-plain targets/cfa635.cpp)
+set_target_properties(fuzz_cfa635-plain PROPERTIES EXCLUDE_FROM_ALL ON)

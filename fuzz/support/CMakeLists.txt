@@ -1,0 +1,25 @@
+add_library(lcdspec_fuzz_support STATIC property.cpp naive_decoder.cpp)
+target_link_libraries(lcdspec_fuzz_support PUBLIC lcdspec_reference)
+target_include_directories(lcdspec_fuzz_support PUBLIC ${PROJECT_SOURCE_DIR})
+
+# Objects, since nothing but the engine's weak references would pull them out of an archive.
+add_library(lcdspec_packet_mutator OBJECT packet_mutator.cpp)
+target_link_libraries(lcdspec_packet_mutator PUBLIC lcdspec_parser_check)
+
+foreach(library lcdspec_fuzz_support lcdspec_packet_mutator)
+  lcdspec_set_warnings(${library})
+  # The engine learns nothing from the branches of its own tools.
+  target_compile_options(${library} PRIVATE
+                         $<$<CXX_COMPILER_ID:Clang>:-fno-sanitize=fuzzer-no-link>)
+endforeach()
+
+if(LIB_FUZZING_ENGINE)
+  separate_arguments(engine UNIX_COMMAND "${LIB_FUZZING_ENGINE}")
+  add_library(lcdspec_fuzz_engine INTERFACE)
+  target_link_libraries(lcdspec_fuzz_engine INTERFACE ${engine})
+else()
+  add_library(lcdspec_fuzz_engine STATIC replay_main.cpp)
+  lcdspec_set_warnings(lcdspec_fuzz_engine)
+endif()
+
+lcdspec_add_tests(fuzz_support lcdspec_packet_mutator lcdspec_fuzz_support)

@@ -1,0 +1,20 @@
+#include "fuzz/support/property.h"
+
+#include <cstdio>
+#include <cstdlib>
+
+namespace lcdspec::fuzz {
+
+void violated(std::string_view property) {
+  std::fprintf(stderr, "\nThis property does not hold: %.*s\n", static_cast<int>(property.size()),
+               property.data());
+  std::abort();
+}
+
+void require_reason(std::string_view message, std::string_view place) {
+  if (message.empty() || message.find(place) == std::string_view::npos) {
+    violated("a refusal says where and why: " + std::string(message));
+  }
+}
+
+}  // namespace lcdspec::fuzz

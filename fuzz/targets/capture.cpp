@@ -1,0 +1,77 @@
+// Captures of serial modules, in every format: refused in words, or explained in a listing that is
+// safe for a terminal and in JSON that parses. Bytes mean the same whether raw or written in hex.
+#include <nlohmann/json.hpp>
+
+#include "fuzz/support/property.h"
+#include "harness/capture/decoder.h"
+#include "harness/capture/listing_writer.h"
+#include "harness/support/errors.h"
+#include "harness/support/text.h"
+
+namespace lcdspec::fuzz {
+namespace {
+
+using MakeListing = std::unique_ptr<ListingWriter> (*)(WriteText);
+
+// Nothing if the capture is refused.
+std::optional<std::string> listing_of(ByteSpan capture, const DecodeOptions& options,
+                                      MakeListing make) {
+  std::string text;
+  const auto listing = make([&](std::string_view more) { text += more; });
+  try {
+    listing->finish(decode_capture(capture, options, *listing));
+  } catch (const InputError& error) {
+    require_reason(error.what());
+    return std::nullopt;
+  }
+  return text;
+}
+
+void require_fit_listings(ByteSpan capture, const DecodeOptions& options) {
+  const auto text = listing_of(capture, options, make_text_listing);
+  if (!text) {
+    return;
+  }
+  require(printable(*text, true) == *text, "the listing holds only printable text");
+  const auto json = listing_of(capture, options, make_json_listing);
+  require(json && nlohmann::json::accept(*json), "the JSON listing is valid");
+}
+
+void require_hex_equals_raw(ByteSpan bytes, DecodeOptions options) {
+  Listing ignore;
+  options.format = CaptureFormat::raw;
+  const DecodedCapture raw = decode_capture(bytes, options, ignore);
+  options.format = CaptureFormat::hex;
+  const DecodedCapture written = decode_capture(bytes_of(hex(bytes)), options, ignore);
+  require(raw.size == bytes.size() && written.size == raw.size && written.state == raw.state,
+          "bytes in hex mean what they mean raw");
+}
+
+// The size picks the options, so that every input stays a file that `lcdspec decode` takes.
+void check_capture(ByteSpan capture) {
+  constexpr std::array<std::string_view, 3> kModels{"cfa635", "cfa634", "cfa632"};
+  constexpr std::size_t kFormats = 6;
+  DecodeOptions options;
+  options.profile = default_profile(find_model(kModels[capture.size() % kModels.size()]));
+  options.profile_is_default = true;
+  const std::size_t choice = capture.size() / kModels.size() % (kFormats + 1);
+  if (choice == kFormats) {
+    require_hex_equals_raw(capture, options);
+  } else {
+    DecodeOptions forced = options;
+    forced.format = static_cast<CaptureFormat>(choice);
+    require_fit_listings(capture, forced);
+  }
+  if (as_text(capture).starts_with("lcdspec recording")) {
+    options.profile.reset();
+  }
+  require_fit_listings(capture, options);
+}
+
+}  // namespace
+}  // namespace lcdspec::fuzz
+
+int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  lcdspec::fuzz::check_capture({data, size});
+  return 0;
+}

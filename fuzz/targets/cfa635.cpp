@@ -1,0 +1,164 @@
+// The CFA635 model: one answer for each valid command and no other, an error changes nothing, and
+// splits make no difference. Keys, time and power cycles come between the pieces.
+#include "lcdspec/cfa635.h"
+
+#include "fuzz/support/naive_decoder.h"
+#include "fuzz/support/state_properties.h"
+#include "fuzz/support/wire_input.h"
+
+namespace lcdspec::fuzz {
+namespace {
+
+bool is_flush(std::uint8_t action) { return action % 8 == 5; }
+
+void act(Cfa635& module, std::uint8_t action, Listener& listener) {
+  const std::size_t amount = action / 8;
+  switch (action % 8) {
+    case 1:
+      return module.press(kKeys[amount % kKeys.size()], listener);
+    case 2:
+      return module.release(kKeys[amount % kKeys.size()], listener);
+    case 3:
+      return module.advance(std::chrono::milliseconds(100) * amount);
+    case 4:
+      return module.power_cycle();
+    case 5:
+      return module.flush(listener);
+    default:
+      return;
+  }
+}
+
+// Feeds a module in the smallest steps, and works out by itself which commands it must answer.
+class Examiner {
+ public:
+  explicit Examiner(const Cfa635Profile& profile) : module(profile) {}
+
+  void receive(ByteSpan bytes) {
+    while (!bytes.empty()) {
+      const bool listening = module.boot_time_left() == Duration::zero();
+      const bool whole =
+          listening && heard_.empty() && judge_naively(bytes) == NaiveVerdict::packet;
+      const ByteSpan step = bytes.first(whole ? bytes[1] + kPacketOverhead : 1);
+      bytes = bytes.subspan(step.size());
+      if (listening) {
+        heard_.insert(heard_.end(), step.begin(), step.end());
+      }
+      whole ? receive_packet(step) : module.receive(step, transcript);
+      require_answers(false);
+    }
+  }
+
+  void act(std::uint8_t action) {
+    fuzz::act(module, action, transcript);
+    if (is_flush(action)) {
+      return require_answers(true);
+    }
+    if (module.boot_time_left() > Duration::zero()) {
+      heard_.clear();
+    }
+    if (!unread().empty()) {
+      const Packet report = take_answer();
+      require(report.type() == kKeyReportType && report.data().size() == 1 && unread().empty(),
+              "unasked, the module sends only a key's report");
+    }
+  }
+
+  Cfa635 module;
+  Transcript transcript;
+
+ private:
+  ByteSpan unread() const { return ByteSpan(transcript.output).subspan(read_); }
+
+  Packet take_answer() {
+    require(judge_naively(unread()) == NaiveVerdict::packet, "a valid command gets a valid answer");
+    const Packet answer = *Packet::at_start_of(unread());
+    read_ += answer.wire().size();
+    return answer;
+  }
+
+  // Against a twin that gets a command which does not exist, so that hidden state counts too.
+  void receive_packet(ByteSpan wire) {
+    constexpr std::uint8_t kNoSuchCommand = 0x3F;
+    Cfa635 twin = module;
+    const std::size_t findings = transcript.findings.size();
+    module.receive(wire, transcript);
+    if (unread().empty() || kind_of(unread()[0]) != PacketKind::error) {
+      return;
+    }
+    require(transcript.findings.size() > findings, "an error comes with a finding");
+    require(module.state() == twin.state() && module.memory() == twin.memory(),
+            "an error changes nothing that shows");
+    Listener ignore;
+    twin.receive(Packet(kNoSuchCommand, wire.subspan(2, wire[1])).wire(), ignore);
+    require(module == twin, "an error changes nothing hidden");
+  }
+
+  void require_answers(bool flushed) {
+    while (!heard_.empty()) {
+      const NaiveVerdict verdict = judge_naively(heard_);
+      if (verdict == NaiveVerdict::incomplete && !flushed) {
+        break;
+      }
+      std::size_t used = 1;
+      if (verdict == NaiveVerdict::packet) {
+        const bool rebooted = kind_of(heard_[0]) == PacketKind::command && require_answer();
+        used = rebooted ? heard_.size() : heard_[1] + kPacketOverhead;
+      }
+      heard_.erase(heard_.begin(), heard_.begin() + used);
+    }
+    require(unread().empty(), "only a valid command is answered, and only once");
+  }
+
+  // Returns whether it acknowledges a reboot.
+  bool require_answer() {
+    const Packet answer = take_answer();
+    require(answer.code() == heard_[0], "an answer has its command's code");
+    if (answer.kind() != PacketKind::reply) {
+      require(answer.kind() == PacketKind::error && answer.data().empty(),
+              "an answer is a reply or an empty error");
+      return false;
+    }
+    require(answer.code() != cfa635::kPing ||
+                std::ranges::equal(answer.data(), ByteSpan(heard_).subspan(2, heard_[1])),
+            "a ping comes back unchanged");
+    return answer.code() == cfa635::kReboot;
+  }
+
+  Bytes heard_;
+  std::size_t read_ = 0;
+};
+
+void check_cfa635(const WireInput& input) {
+  static const std::vector<Cfa635Profile> profiles = cfa635_profiles();
+  const Cfa635Profile& profile = profiles[input.setup() % profiles.size()];
+  Cfa635 module(profile);
+  Transcript transcript;
+  Examiner examiner(profile);
+  input.each_piece([&](ByteSpan piece, std::uint8_t action) {
+    module.receive(piece, transcript);
+    act(module, action, transcript);
+    examiner.receive(piece);
+    examiner.act(action);
+  });
+  require(module == examiner.module && transcript.output == examiner.transcript.output &&
+              transcript.findings == examiner.transcript.findings,
+          "splits make no difference");
+  for (const Finding& finding : transcript.findings) {
+    require(finding.offset < input.stream().size(), "a finding points into the stream");
+  }
+  require_sound_screen(module.state(), cfa635::kColumns, cfa635::kRows);
+  const Cfa635 from_memory(profile, module.memory());
+  module.power_cycle();
+  require(module.state() == from_memory.state(), "only the memory survives a power cycle");
+}
+
+}  // namespace
+}  // namespace lcdspec::fuzz
+
+int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  if (size >= lcdspec::fuzz::WireInput::kControlSize) {
+    lcdspec::fuzz::check_cfa635(lcdspec::fuzz::WireInput({data, size}));
+  }
+  return 0;
+}
