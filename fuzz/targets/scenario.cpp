@@ -1,0 +1,57 @@
+// Scenario files, in any encoding: refused with a place, or cases that point into their file and
+// that DOS line ends do not change.
+#include "fuzz/support/property.h"
+#include "harness/scenario/parse.h"
+#include "harness/support/errors.h"
+#include "harness/support/input_file.h"
+
+namespace lcdspec::fuzz {
+namespace {
+
+constexpr const char* kFile = "input.lcd";
+
+void require_sound_cases(const std::vector<Case>& cases) {
+  for (const Case& each : cases) {
+    const auto in_file = [&](int line) {
+      return line >= 1 && line <= std::ssize(each.source->lines);
+    };
+    require(!each.id.empty() && each.model != nullptr && in_file(each.line),
+            "a case has an id, a model and a line");
+    for (const Step& step : each.steps) {
+      require(in_file(step.line), "a step has a line of its file");
+    }
+  }
+}
+
+void require_same_with_dos_line_ends(std::string_view text, const std::vector<Case>& cases) {
+  std::string dos = "\xEF\xBB\xBF";
+  for (const char letter : text) {
+    dos.append(letter == '\n' ? "\r" : "").push_back(letter);
+  }
+  const auto alike = [](const Case& one, const Case& other) {
+    return one.id == other.id && one.line == other.line && one.steps.size() == other.steps.size();
+  };
+  require(std::ranges::equal(cases, parse_scenario(decode_text(dos, kFile), kFile), alike),
+          "line ends make no difference");
+}
+
+void check_scenario(std::string_view raw) {
+  std::string text;
+  std::vector<Case> cases;
+  try {
+    text = decode_text(raw, kFile);
+    cases = parse_scenario(text, kFile);
+  } catch (const InputError& error) {
+    return require_reason(error.what(), kFile);
+  }
+  require_sound_cases(cases);
+  require_same_with_dos_line_ends(text, cases);
+}
+
+}  // namespace
+}  // namespace lcdspec::fuzz
+
+int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  lcdspec::fuzz::check_scenario(lcdspec::fuzz::as_text({data, size}));
+  return 0;
+}
