@@ -21,7 +21,7 @@ constexpr std::size_t kMaxUnusedBytes = 512;
 
 bool holds_command(ByteSpan bytes, std::uint8_t code) {
   for (; !bytes.empty(); bytes = bytes.subspan(1)) {
-    if (bytes[0] == code && Packet::at_start_of(bytes)) {
+    if (code_of(bytes[0]) == code && Packet::at_start_of(bytes)) {
       return true;
     }
   }
@@ -36,6 +36,7 @@ void AnswerCheck::see_host_bytes(Duration time, std::uint64_t offset, ByteSpan b
     unused_.erase(unused_.begin(), unused_.end() - kMaxUnusedBytes);
   }
   unused_.insert(unused_.end(), bytes.begin(), bytes.end());
+  burst_start_ = time;
   chunk_offset_ = offset;
   host_size_ = offset + bytes.size();
 }
@@ -43,6 +44,7 @@ void AnswerCheck::see_host_bytes(Duration time, std::uint64_t offset, ByteSpan b
 void AnswerCheck::see_noise(std::uint64_t offset, bool may_be_answered) {
   noise_may_be_answered_ = may_be_answered || (noise_offset_ && noise_may_be_answered_);
   noise_offset_ = noise_offset_.value_or(offset);
+  last_noise_offset_ = offset;
   state_.forget();
 }
 
@@ -61,7 +63,9 @@ void AnswerCheck::expect(std::uint64_t offset, ExpectedAnswer expected) {
   if (awaited_.size() == kMaxAwaited) {
     awaited_.pop_front();
   }
-  awaited_.push_back({offset, now_, std::move(expected), is_hasty || noise_offset_.has_value()});
+  const bool may_be_lost =
+      is_hasty || noise_offset_ || expected.refusal_rule == "cfa635.unsupported.undefined";
+  awaited_.push_back({offset, now_, std::move(expected), may_be_lost});
 }
 
 void AnswerCheck::check_waiting(std::uint64_t offset, const Packet& command) {
@@ -97,7 +101,7 @@ void AnswerCheck::excuse_awaited() {
 
 void AnswerCheck::pass_time(Duration time) {
   now_ = time;
-  while (!awaited_.empty() && now_ - awaited_.front().sent > cfa635::kReplyLimit + kClockSlack) {
+  while (!awaited_.empty() && is_overdue(awaited_.front())) {
     give_up_on_first();
   }
   for (; !reports_.empty() && reports_.front().due < now_; reports_.pop_front()) {
@@ -107,6 +111,12 @@ void AnswerCheck::pass_time(Duration time) {
              host_size_, fmt::format("the device did not send {}", describe(report)));
     }
   }
+}
+
+bool AnswerCheck::is_overdue(const Awaited& awaited) const {
+  const Duration sent =
+      awaited.sent == burst_start_ ? std::max(burst_end_, awaited.sent) : awaited.sent;
+  return now_ - sent > cfa635::kReplyLimit + kClockSlack;
 }
 
 void AnswerCheck::give_up_on_first() {
@@ -156,7 +166,7 @@ void AnswerCheck::see_answer(const Packet& packet) {
     for (auto skipped = match - awaited_.begin(); skipped > 0; --skipped) {
       give_up_on_first();
     }
-    if (noise_offset_ < awaited_.front().offset) {
+    if (last_noise_offset_ < awaited_.front().offset) {
       noise_offset_.reset();
     }
     return awaited_.pop_front();
@@ -197,9 +207,12 @@ void AnswerCheck::see_stray_answer(const Packet& packet) {
   }
 }
 
+// Somebody may touch keys that the recording does not show, but no key goes down twice in a row.
 void AnswerCheck::see_report(const Packet& packet) {
+  const bool is_repeat = std::exchange(last_report_, packet) == packet;
   const auto match = std::ranges::find(reports_, packet, &AwaitedReport::report);
   if (match != reports_.end()) {
+    last_key_at_ = now_;
     reports_.erase(match);
     return;
   }
@@ -208,13 +221,9 @@ void AnswerCheck::see_report(const Packet& packet) {
   if (packet.type() != kKeyReportType) {
     accuse("cfa635.keys.no-other-reports", host_size_,
            fmt::format("the device sent {}", describe(packet)));
-  } else if (!is_key_code || (state_.sees_keys() && state_.parts().key_masks)) {
+  } else if (!is_key_code || (is_repeat && now_ - last_key_at_ < cfa635::kReplyLimit)) {
     accuse("cfa635.keys.once", host_size_,
            fmt::format("the device sent {}, which no key event calls for", describe(packet)));
-    // It may stand in place of the right one, which is then not missed as well.
-    if (!reports_.empty()) {
-      reports_.front().is_certain = false;
-    }
   }
 }
 

@@ -9,6 +9,11 @@ namespace {
 
 constexpr std::uint8_t kAllBits = 0xFF;
 
+// The datasheet warns that other firmware may send fewer or more status bytes.
+bool has_open_size(const Packet& answer) {
+  return answer.type() == type_of(PacketKind::reply, cfa635::kReadStatus);
+}
+
 std::string data_rule(std::uint8_t code) {
   switch (code) {
     case cfa635::kPing:
@@ -40,8 +45,9 @@ std::optional<std::string> ExpectedAnswer::broken_by(const Packet& packet) const
   if (packet.kind() != answer.kind()) {
     return refusal_rule.empty() ? "cfa635.handshake.reply-type" : refusal_rule;
   }
-  bool same = packet.data().size() == answer.data().size();
-  for (std::size_t index = 0; same && index < packet.data().size(); ++index) {
+  bool same = has_open_size(answer) || packet.data().size() == answer.data().size();
+  const std::size_t size = std::min(packet.data().size(), answer.data().size());
+  for (std::size_t index = 0; same && index < size; ++index) {
     same = ((packet.data()[index] ^ answer.data()[index]) & known[index]) == 0;
   }
   if (same) {
@@ -62,7 +68,7 @@ std::string ExpectedAnswer::text() const {
   for (std::size_t index = 0; index < answer.data().size(); ++index) {
     words += known[index] == kAllBits ? ' ' + hex(answer.data()[index]) : " ??";
   }
-  return words;
+  return has_open_size(answer) ? words + " ..." : words;
 }
 
 ExpectedAnswer SharedState::expect(const Packet& command, const Packet& answer, bool is_open) {

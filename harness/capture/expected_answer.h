@@ -34,9 +34,7 @@ class SharedState {
     bool key_masks = false;
   };
 
-  explicit SharedState(bool has_factory_masks) {
-    now_.key_masks = boot_.key_masks = has_factory_masks;
-  }
+  explicit SharedState(bool has_factory_masks) { now_.key_masks = has_factory_masks; }
 
   // Takes the next exchange of the model; `is_open` if the model called anything in it unspecified.
   ExpectedAnswer expect(const Packet& command, const Packet& answer, bool is_open);
@@ -47,7 +45,6 @@ class SharedState {
 
   // Until a recording shows a key, somebody may have pressed them unrecorded.
   void see_key(bool while_booting);
-  bool sees_keys() const { return sees_keys_; }
 
   const Parts& parts() const { return now_; }
 

@@ -1,10 +1,8 @@
-// A recording of a CFA635: both sides are checked, and the scenario expects the model's answers.
-#include <fmt/core.h>
-
-#include <algorithm>
+// A recording of a CFA635: what the host sent and what the device answered are both checked.
 #include <utility>
 
 #include "harness/capture/answer_check.h"
+#include "harness/capture/packet_scenario.h"
 #include "harness/capture/replay.h"
 #include "harness/device/packet_text.h"
 
@@ -41,10 +39,10 @@ class PacketReplay final : public Replay {
  public:
   PacketReplay(const RecordingHeader& header, bool wants_scenario, Listing& listing)
       : Replay(booting_as_recorded(header), wants_scenario, listing),
-        trusts_answers_(header.line_faults.empty()),
+        boots_as_recorded_(header.line_faults.empty()),
         shared_(has_factory_masks(*device_)),
-        check_(shared_, lister_, !trusts_answers_),
-        scenario_baud_(device_->baud()) {}
+        check_(shared_, lister_),
+        steps_(scenario_, *device_, shared_) {}
 
  private:
   void pass_time(Duration time) override {
@@ -63,7 +61,7 @@ class PacketReplay final : public Replay {
     if (holds_packet(held_) || held_.size() > kMaxHeldSize || !is_booting()) {
       lose_held();
     }
-    if (!is_booting() || !trusts_answers_) {
+    if (!is_booting() || !boots_as_recorded_) {
       return send(bytes);
     }
     held_since_ = held_.empty() ? now_ : held_since_;
@@ -75,7 +73,8 @@ class PacketReplay final : public Replay {
   void send(ByteSpan bytes) {
     check_.see_host_bytes(now_, next_offset(), bytes);
     deliver(bytes);
-    follow_restart_and_baud();
+    check_.see_line_busy_until(device_->now());
+    steps_.catch_up();
   }
 
   void lose_held() {
@@ -139,28 +138,24 @@ class PacketReplay final : public Replay {
   }
 
   void take_key(Key key, bool pressed) override {
-    write_noise();
     shared_.see_key(is_booting());
-    scenario_.add(fmt::format("{} {}", pressed ? "press" : "release", to_string(key)));
     has_reported_ = false;
     device_->set_key(key, pressed, *this);
+    steps_.add_key(key, pressed, has_reported_, is_booting());
     if (is_booting()) {
       check_.excuse_awaited();
-    } else if (!has_reported_ && shared_.parts().key_masks) {
-      scenario_.add("expect no report 0x80 " + hex(report_code(key, pressed)));
     }
   }
 
+  void distrust_answers() override { check_.see_line_faults(); }
+
   void take_power_cycle() override {
     lose_held();
-    write_noise();
     check_.excuse_awaited();
     shared_.restart();
     device_->power_cycle();
     start_booting();
-    // The host's rate comes first, since the step includes the wait for an answer.
-    follow_restart_and_baud();
-    scenario_.add("power-cycle");
+    steps_.add_power_cycle();
   }
 
   void start_booting() {
@@ -168,20 +163,9 @@ class PacketReplay final : public Replay {
     deafness_reported_ = false;
   }
 
-  // For after the model has finished a command, whose effects these are.
-  void follow_restart_and_baud() {
-    if (std::exchange(scenario_baud_, device_->baud()) != device_->baud()) {
-      scenario_.add(fmt::format("baud {}", scenario_baud_));
-    }
-    if (std::exchange(has_rebooted_, false)) {
-      scenario_.add("await boot");
-    }
-  }
-
   void on_command(const Command& command) override {
     Replay::on_command(command);
-    write_noise();
-    follow_restart_and_baud();
+    steps_.catch_up();
     command_.emplace(command.code, command.parameters);
     command_offset_ = recorded_offset(command.offset);
     is_open_ = false;
@@ -208,7 +192,7 @@ class PacketReplay final : public Replay {
     check_.see_noise(recorded_offset(skipped.offset),
                      starts && skipped.reason == SkipReason::bad_length);
     if (starts && skipped.reason == SkipReason::bad_crc && !holds_packet(skipped.candidate)) {
-      spoilt_packet_.assign(skipped.candidate.begin(), skipped.candidate.end());
+      steps_.add_spoilt_packet(skipped.candidate);
     }
   }
 
@@ -217,44 +201,16 @@ class PacketReplay final : public Replay {
     if (packet.kind() == PacketKind::report) {
       has_reported_ = true;
       check_.expect_report(packet);
-      if (shared_.parts().key_masks) {
-        scenario_.add("expect report 0x80", packet.data());
-      }
       return;
     }
     ExpectedAnswer expected = shared_.expect(*command_, packet, is_open_);
     expected.refusal_rule = refusal_rule_;
-    if (scenario_.wanted()) {
-      write_exchange(expected);
-    }
+    steps_.add_exchange(*command_, packet, is_open_);
     if (packet.type() == type_of(PacketKind::reply, cfa635::kReboot)) {
-      has_rebooted_ = true;
       reboot_answered_ = false;
       start_booting();
     }
     check_.expect(command_offset_, std::move(expected));
-  }
-
-  void write_exchange(const ExpectedAnswer& expected) {
-    const Packet& command = expected.command;
-    // On a bare module the commands that this one lacks can switch the host or its fans off.
-    const bool may_do_harm = expected.is_open && expected.answer.kind() == PacketKind::error &&
-                             command.code() != cfa635::kSetBacklight;
-    scenario_.add(
-        fmt::format("{}command 0x{}", may_do_harm ? "# not supported: " : "", hex(command.type())),
-        command.data(), cfa635::command_name(command.code()));
-    if (!may_do_harm) {
-      scenario_.add("expect " + expected.text());
-    }
-  }
-
-  // Of all noise only a packet with a wrong CRC is replayed: what else does to a device is open.
-  void write_noise() {
-    if (!spoilt_packet_.empty()) {
-      scenario_.add("send", std::exchange(spoilt_packet_, {}), "its CRC is wrong");
-      scenario_.add("expect silence");
-      scenario_.add("resync");
-    }
   }
 
   void conclude(bool is_whole) override {
@@ -264,41 +220,13 @@ class PacketReplay final : public Replay {
     // Bytes that are still held may have been answered after the recording stopped.
     send(std::exchange(held_, {}));
     is_whole ? device_->flush(*this) : device_->drain(*this);
-    write_noise();
-    follow_restart_and_baud();
-    write_shared_state(device_->state());
+    steps_.finish();
   }
 
-  void write_shared_state(const DisplayState& state) {
-    const SharedState::Parts& parts = shared_.parts();
-    for (int row = 0; row < cfa635::kRows; ++row) {
-      for (int column = 0, start = 0; column <= cfa635::kColumns; ++column) {
-        if (column < cfa635::kColumns && parts.cells[row * cfa635::kColumns + column]) {
-          continue;
-        }
-        if (column > start) {
-          scenario_.add(fmt::format("expect codes {} {}", start, row),
-                        ByteSpan(state.codes[row]).subspan(start, column - start));
-        }
-        start = column + 1;
-      }
-    }
-    for (int index = 0; index < kGlyphCount; ++index) {
-      if (parts.glyphs[index]) {
-        scenario_.add(fmt::format("expect glyph {} {}", index, hex(state.glyphs[index])));
-      }
-    }
-    if (parts.contrast) {
-      scenario_.add(fmt::format("expect contrast {}", *state.contrast));
-    }
-    if (parts.backlight) {
-      scenario_.add(fmt::format("expect backlight {}", *state.backlight));
-    }
-  }
-
-  bool trusts_answers_;
+  bool boots_as_recorded_;
   SharedState shared_;
   AnswerCheck check_;
+  PacketScenario steps_;
 
   PacketDecoder answers_;
   Bytes device_noise_;
@@ -317,9 +245,6 @@ class PacketReplay final : public Replay {
   std::string refusal_rule_;
 
   std::optional<std::uint64_t> noise_end_;
-  Bytes spoilt_packet_;
-  unsigned scenario_baud_;
-  bool has_rebooted_ = false;
   bool has_reported_ = false;
 };
 

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "harness/capture/memory_text.h"
+#include "harness/device/memory_file.h"
 #include "harness/support/text.h"
 
 namespace lcdspec {
@@ -31,7 +31,11 @@ RecordingWriter::RecordingWriter(std::function<void(std::string_view)> write,
   std::string text = fmt::format("{} {}\nmodel {}\n{}baud {}\n", kRecordingMark, kRecordingVersion,
                                  device.profile.model->name, profile_lines(device.profile),
                                  make_reference_device(device)->baud());
-  text += fmt::format("memory {}\n", device.memory ? memory_text(*device.memory) : "factory");
+  const bool is_factory =
+      !device.memory ||
+      device.memory == make_reference_device({device.profile, device.baud})->memory();
+  text += "memory " +
+          (is_factory ? "factory\n" : memory_file_text(*device.profile.model, *device.memory));
   if (!header.line_faults.empty()) {
     text += fmt::format("line-faults {}\n", printable(header.line_faults));
   }
@@ -43,6 +47,10 @@ void RecordingWriter::host_baud(Duration time, unsigned baud) {
     host_baud_ = baud;
     write_event(time, fmt::format("baud {}", baud));
   }
+}
+
+void RecordingWriter::line_faults(Duration time, std::string_view faults) {
+  write_event(time, fmt::format("line-faults {}", printable(faults)));
 }
 
 void RecordingWriter::key(Duration time, Key key, bool pressed) {

@@ -31,11 +31,14 @@ class RecordingWriter {
   // at the wrong rate.
   void host_bytes(Duration time, ByteSpan bytes) { write_bytes(time, "host", bytes); }
 
-  // As they reached the host.
+  // As they went on the line, with any line faults in them.
   void device_bytes(Duration time, ByteSpan bytes) { write_bytes(time, "device", bytes); }
 
   // The rate of the host's port from now on. Until the first call it follows the device's.
   void host_baud(Duration time, unsigned baud);
+
+  // Faults are put in from now on, as RecordingHeader describes them.
+  void line_faults(Duration time, std::string_view faults);
 
   void key(Duration time, Key key, bool pressed);
   void jumper(Duration time, bool closed);

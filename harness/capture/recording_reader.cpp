@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "harness/capture/memory_text.h"
+#include "harness/device/memory_file.h"
 #include "harness/support/errors.h"
 #include "harness/support/text.h"
 
@@ -106,10 +106,7 @@ void RecordingReader::read_header() {
   }
   at(baud_place, [&] { make_reference_device(device); });
   if (!memory.value.empty() && lower_case(memory.value) != "factory") {
-    at(memory.place, [&] {
-      device.memory = parse_memory_text(memory.value, device.profile);
-      make_reference_device(device);
-    });
+    at(memory.place, [&] { device.memory = parse_memory_file(memory.value, device.profile); });
   }
 }
 
@@ -156,8 +153,14 @@ RecordedEvent RecordingReader::read_event() {
     event.closed = position == "closed";
   } else if (name == "power-cycle") {
     event.kind = Kind::power_cycle;
+  } else if (name == "line-faults") {
+    event.kind = Kind::line_faults;
+    event.faults = trimmed(rest_);
+    return event;
   } else if (name != "end") {
-    fail("the events are host, device, baud, press, release, jumper, power-cycle and end");
+    fail(
+        "the events are host, device, baud, press, release, jumper, power-cycle, line-faults and "
+        "end");
   }
   expect_line_end();
   return event;

@@ -9,7 +9,17 @@
 namespace lcdspec {
 
 struct RecordedEvent {
-  enum class Kind : std::uint8_t { host, device, baud, press, release, jumper, power_cycle, end };
+  enum class Kind : std::uint8_t {
+    host,
+    device,
+    baud,
+    press,
+    release,
+    jumper,
+    power_cycle,
+    line_faults,
+    end
+  };
 
   Duration time{};
   Kind kind = Kind::end;
@@ -17,6 +27,7 @@ struct RecordedEvent {
   unsigned baud = 0;
   Key key = Key::up;
   bool closed = false;
+  std::string faults;
 };
 
 // Every mistake is an InputError with file, line and column.

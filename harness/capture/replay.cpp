@@ -13,17 +13,15 @@ DecodedCapture replay(RecordingReader& reader, const RecordingHeader& header, bo
   const auto make = header.device.profile.model->protocol == Protocol::packets ? make_packet_replay
                                                                                : make_stream_replay;
   const std::unique_ptr<Replay> player = make(header, wants_scenario, listing);
+  if (!header.line_faults.empty()) {
+    player->play({.kind = RecordedEvent::Kind::line_faults, .faults = header.line_faults});
+  }
   while (const std::optional<RecordedEvent> event = reader.next()) {
     player->play(*event);
   }
   DecodedCapture decoded = player->finish(!reader.cut_off());
   if (reader.cut_off()) {
     decoded.notes.emplace_back("the recording's last line is unfinished; it was probably cut off");
-  }
-  if (!header.line_faults.empty()) {
-    decoded.notes.push_back(
-        fmt::format("the device's answers were not checked, since the line had faults put in ({})",
-                    header.line_faults));
   }
   return decoded;
 }
@@ -57,6 +55,14 @@ void Replay::play(const RecordedEvent& event) {
     case Kind::power_cycle:
       list_event("power cycle");
       return take_power_cycle();
+    case Kind::line_faults:
+      list_event("line faults");
+      if (!std::exchange(has_line_faults_, true)) {
+        decoded_.notes.push_back(fmt::format(
+            "the device's answers were not checked once the line had faults put in ({})",
+            event.faults));
+      }
+      return distrust_answers();
     case Kind::end:
       return;
   }

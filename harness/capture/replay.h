@@ -26,6 +26,7 @@ class Replay : protected Listener {
   virtual void take_host_bytes(ByteSpan bytes) { deliver(bytes); }
   virtual void take_device_bytes(ByteSpan bytes) = 0;
   virtual void take_key(Key /*key*/, bool /*pressed*/) {}
+  virtual void distrust_answers() {}
   virtual void take_power_cycle() = 0;
   virtual void conclude(bool is_whole) = 0;
 
@@ -53,6 +54,7 @@ class Replay : protected Listener {
   void list_event(std::string_view name);
 
   std::optional<unsigned> host_baud_;
+  bool has_line_faults_ = false;
   bool at_wrong_baud_ = false;
   std::uint64_t delivered_ = 0;
   std::uint64_t lost_ = 0;

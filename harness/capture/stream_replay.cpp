@@ -34,7 +34,7 @@ class StreamReplay final : public Replay {
       write_screen();
     }
     if (pause >= kShortestWait) {
-      write_text();
+      write_steps();
       scenario_.add(fmt::format(
           "wait {}ms", std::chrono::ceil<milliseconds>(std::min(pause, kLongestWait)).count()));
     }
@@ -52,7 +52,6 @@ class StreamReplay final : public Replay {
 
   void take_power_cycle() override {
     write_screen();
-    write_text();
     scenario_.add("power-cycle");
     device_->power_cycle();
     forget_modes();
@@ -60,28 +59,31 @@ class StreamReplay final : public Replay {
 
   void conclude(bool is_whole) override {
     is_whole ? device_->flush(*this) : device_->drain(*this);
-    write_text();
     write_screen();
   }
 
   void on_text(std::uint64_t offset, ByteSpan text) override {
     constexpr std::size_t kTextALine = 60;
     Replay::on_text(offset, text);
-    if (text_.size() >= kTextALine) {
-      write_text();
+    if (text_.empty() || text_.size() >= kTextALine) {
+      write_steps();
     }
     text_.insert(text_.end(), text.begin(), text.end());
     has_changed_ = true;
   }
 
+  // The step is held back: if its effect turns out to be open, the screen is looked at before it.
   void on_command(const Command& command) override {
     Replay::on_command(command);
-    if (command.code == cfa63x::kFormFeed || command.code == cfa63x::kReboot) {
-      write_screen();
+    if (!scenario_.wanted()) {
+      return;
     }
-    write_text();
-    scenario_.add("send " + hex(command.code), command.parameters, command.name);
-    has_changed_ = true;
+    command.code == cfa63x::kFormFeed ? write_screen() : write_steps();
+    if (std::exchange(has_changed_, true) && knows_screen_) {
+      screen_before_step_ = device_->state();
+    }
+    step_ = fmt::format("send {}{}  # {}", hex(command.code), scenario_bytes(command.parameters),
+                        command.name);
     follow(command);
   }
 
@@ -89,15 +91,17 @@ class StreamReplay final : public Replay {
     const int first = command.parameters.empty() ? -1 : command.parameters[0];
     const std::uint8_t code = command.code;
     if (code == cfa63x::kReboot && first == cfa63x::kReboot) {
-      scenario_.add("await boot");
       forget_modes();
+      write_steps();
+      scenario_.add("await boot");
     } else if (code == cfa63x::kBootScreen && first == cfa63x::kRecallState) {
       forget_modes();
     } else if (code == cfa63x::kWriteController && first != 1) {
-      knows_controller_ = knows_screen_ = false;
+      knows_controller_ = false;
+      forget_screen();
     } else if (code == cfa63x::kBarGraph ||
                (code == cfa63x::kMarquee && first != cfa63x::kMarqueeOff)) {
-      knows_screen_ = false;
+      forget_screen();
     }
     knows_wrap_ = knows_wrap_ || code == cfa63x::kWrapOn || code == cfa63x::kWrapOff;
     knows_scroll_ = knows_scroll_ || code == cfa63x::kScrollOn || code == cfa63x::kScrollOff;
@@ -108,23 +112,39 @@ class StreamReplay final : public Replay {
   }
 
   void on_unspecified(std::string_view /*requirement*/, std::uint64_t /*offset*/) override {
+    forget_screen();
+  }
+
+  void forget_screen() {
+    if (const std::optional<DisplayState> screen = std::exchange(screen_before_step_, {})) {
+      expect(*screen);
+    }
     knows_screen_ = false;
   }
 
-  void forget_modes() { knows_screen_ = knows_wrap_ = knows_scroll_ = false; }
+  void forget_modes() {
+    forget_screen();
+    knows_wrap_ = knows_scroll_ = false;
+  }
 
-  void write_text() {
+  void write_steps() {
+    screen_before_step_.reset();
+    if (!step_.empty()) {
+      scenario_.add(std::exchange(step_, {}));
+    }
     if (!text_.empty()) {
       scenario_.add("send", std::exchange(text_, {}));
     }
   }
 
   void write_screen() {
-    if (!scenario_.wanted() || !knows_screen_ || !std::exchange(has_changed_, false)) {
-      return;
+    write_steps();
+    if (scenario_.wanted() && knows_screen_ && std::exchange(has_changed_, false)) {
+      expect(device_->state());
     }
-    write_text();
-    const DisplayState state = device_->state();
+  }
+
+  void expect(const DisplayState& state) {
     for (std::size_t row = 0; row < state.codes.size(); ++row) {
       scenario_.add(fmt::format("expect codes 0 {}", row), state.codes[row]);
     }
@@ -132,6 +152,8 @@ class StreamReplay final : public Replay {
   }
 
   std::optional<Duration> last_byte_at_;
+  std::string step_;
+  std::optional<DisplayState> screen_before_step_;
   Bytes text_;
   bool has_changed_ = false;
   bool has_noted_device_ = false;

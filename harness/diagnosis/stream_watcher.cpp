@@ -18,6 +18,11 @@ namespace {
 // More than the largest input buffer that a profile may have, behind which findings lag.
 constexpr std::size_t kHistorySize = 8192;
 
+bool may_hold_expansion(ByteSpan bytes) {
+  return std::ranges::any_of(
+      bytes, [](std::uint8_t byte) { return byte == '\r' || byte == 0xC2 || byte == 0xC3; });
+}
+
 class StreamWatcher final : public Watcher {
  public:
   explicit StreamWatcher(const Cfa63xProfile& profile) : scratch_(profile) {}
@@ -26,6 +31,8 @@ class StreamWatcher final : public Watcher {
     forget_old_bytes();
     if (paused_) {
       burst_start_ = end();
+      // After a pause it may be another program, with its own port settings.
+      keeps_newlines_ = keeps_bit_7_ = false;
     }
     paused_ = false;
     history_.insert(history_.end(), bytes.begin(), bytes.end());
@@ -61,8 +68,9 @@ class StreamWatcher final : public Watcher {
 
   void on_command(const Command& command) override {
     Watcher::on_command(command);
-    before_last_command_ = last_command_;
-    last_command_ = command.offset;
+    if (may_hold_expansion(command.parameters)) {
+      suspect_ = command.offset;
+    }
     std::uint8_t previous = command.offset > origin_ ? from(command.offset - 1)[0] : 0;
     keeps_newlines_ = keeps_newlines_ || (command.code == '\n' && previous != '\r');
     previous = command.code;
@@ -74,15 +82,13 @@ class StreamWatcher final : public Watcher {
   }
 
   void on_finding(const Finding& finding) override {
-    held_.push_back({finding,
-                     finding.offset == last_command_ ? before_last_command_ : last_command_,
-                     keeps_newlines_, keeps_bit_7_});
+    held_.push_back({finding, suspect_, keeps_newlines_, keeps_bit_7_});
   }
 
  private:
   struct Held {
     Finding finding;
-    std::optional<std::uint64_t> command_before;
+    std::optional<std::uint64_t> suspect;
     bool keeps_newlines = true;
     bool keeps_bit_7 = true;
   };
@@ -151,10 +157,8 @@ class StreamWatcher final : public Watcher {
   // False while the bytes that come next could change what the finding means.
   bool can_judge(const Held& held) const {
     const ByteSpan bytes = from(held.finding.offset);
-    const bool may_grow = bytes.size() < 2 * (1 + cfa63x::kMaxParameters) &&
-                          std::ranges::any_of(bytes, [](std::uint8_t byte) {
-                            return byte == '\r' || byte == 0xC2 || byte == 0xC3;
-                          });
+    const bool may_grow =
+        bytes.size() < 2 * (1 + cfa63x::kMaxParameters) && may_hold_expansion(bytes);
     return held.finding.offset < scanned_ && !may_grow;
   }
 
@@ -174,13 +178,9 @@ class StreamWatcher final : public Watcher {
 
   // An expansion shifts the command's own parameters, and spills the last ones as further commands.
   bool explain_expansion(const Held& held) {
-    for (const auto start : {held.command_before, std::optional(held.finding.offset)}) {
-      if (start && ((!held.keeps_newlines && explain(kNewlineExpansion, *start, held.finding)) ||
-                    explain(kUtf8Expansion, *start, held.finding))) {
-        return true;
-      }
-    }
-    return false;
+    return held.suspect &&
+           ((!held.keeps_newlines && explain(kNewlineExpansion, *held.suspect, held.finding)) ||
+            explain(kUtf8Expansion, *held.suspect, held.finding));
   }
 
   bool explain(const Expansion& expansion, std::uint64_t start, const Finding& finding) {
@@ -190,7 +190,7 @@ class StreamWatcher final : public Watcher {
     }
     Bytes meant(1 + cfa63x::command_info(bytes[0]).parameter_count);
     const std::size_t size = undo_expansion(expansion, bytes, meant);
-    return size > meant.size() && finding.offset < start + size &&
+    return size > meant.size() && finding.offset >= start && finding.offset < start + size &&
            report_if_lawful(expansion.mistake, expansion.fix, start, size, meant);
   }
 
@@ -232,9 +232,8 @@ class StreamWatcher final : public Watcher {
   std::uint64_t scanned_ = 0;  // for packets
   std::deque<PacketRun> runs_;
 
-  std::optional<std::uint64_t> last_command_;
-  std::optional<std::uint64_t> before_last_command_;
-  bool keeps_newlines_ = false;  // a bare 0A has come through
+  std::optional<std::uint64_t> suspect_;  // the last command that may hold an expansion
+  bool keeps_newlines_ = false;           // a bare 0A has come through
   bool keeps_bit_7_ = false;
   std::uint64_t explained_start_ = 0;
   std::uint64_t explained_end_ = 0;

@@ -75,6 +75,10 @@ struct Substitution {
 
 constexpr int keep_byte(int byte) { return byte; }
 constexpr int flip_bit_7(int byte) { return byte ^ 0x80; }
+// As Linux does it, to the letters of Latin-1 too.
+constexpr int to_upper_case(int byte) {
+  return (byte >= 'a' && byte <= 'z') || (byte >= 0xDF && byte != 0xF7) ? byte - 0x20 : byte;
+}
 constexpr int with_even_parity(int byte) {
   return (byte & 0x7F) | (std::popcount(byte & 0x7FU) & 1) << 7;
 }
@@ -84,8 +88,7 @@ constexpr std::array<Substitution, 7> kSubstitutions{{
      [](int byte) { return byte == '\n' ? '\r' : byte; }},
     {"0A was turned into 0D", kRawModeFix, [](int byte) { return byte == '\n' ? '\r' : byte; },
      [](int byte) { return byte == '\r' ? '\n' : byte; }},
-    {"the tty turned lower case into upper case", kRawModeFix,
-     [](int byte) { return byte >= 'a' && byte <= 'z' ? byte - 0x20 : byte; },
+    {"the tty turned lower case into upper case", kRawModeFix, to_upper_case,
      [](int byte) { return byte >= 'A' && byte <= 'Z' ? byte + 0x20 : byte; }},
     {kStrippedMistake, kEightBitFix, [](int byte) { return byte & 0x7F; }, flip_bit_7},
     {"bit 7 of each byte is replaced by even parity", kEightBitFix, with_even_parity,

@@ -5,10 +5,10 @@
 #include <filesystem>
 #include <utility>
 
+#include "harness/device/memory_file.h"
 #include "harness/diagnosis/diagnosis.h"
 #include "harness/emulator/control_requests.h"
 #include "harness/emulator/line_findings.h"
-#include "harness/emulator/memory_file.h"
 #include "harness/emulator/system_call.h"
 #include "harness/faults/faults.h"
 #include "harness/link/posix.h"
@@ -84,7 +84,8 @@ ServedModule::ServedModule(const EmulatorOptions& options)
 void ServedModule::start_recording() {
   record_file_.emplace(options_.record_file);
   recording_.emplace([this](std::string_view lines) { record_file_->write(lines); },
-                     RecordingHeader{device_options_, to_string(options_.line_faults)});
+                     RecordingHeader{{options_.profile, device_->baud(), device_->memory()},
+                                     to_string(options_.line_faults)});
   record_file_->commit();
 }
 
@@ -225,7 +226,8 @@ void ServedModule::deliver() {
   save_memory();
   while (const std::optional<FaultyLine::Piece> piece = line_.take(now_)) {
     const auto baud = device_->takes_any_baud() ? std::nullopt : std::optional(piece->baud);
-    if (pty_.send(piece->bytes, baud) && recording_) {
+    pty_.send(piece->bytes, baud);
+    if (recording_) {
       recording_->device_bytes(device_->now(), piece->bytes);
     }
   }
@@ -284,6 +286,9 @@ void ServedModule::set_line_faults(const LineFaults& faults) {
         fmt::format("line faults spoil a module's answers, and the {} gives none", model.name));
   }
   line_.set_faults(faults);
+  if (recording_ && faults.any()) {
+    recording_->line_faults(device_->now(), to_string(faults));
+  }
 }
 
 void ServedModule::on_output(ByteSpan bytes, unsigned baud) {

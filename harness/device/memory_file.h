@@ -8,6 +8,7 @@
 
 namespace lcdspec {
 
+// One line of JSON, which recordings hold too.
 std::string memory_file_text(const ModelInfo& model, const DeviceMemory& memory);
 
 // Takes only what memory_file_text() could have written. Throws InputError, naming what is wrong.

@@ -1,4 +1,4 @@
-#include "harness/emulator/memory_file.h"
+#include "harness/device/memory_file.h"
 
 #include <fmt/core.h>
 #include <sys/stat.h>

@@ -1,0 +1,167 @@
+#include "harness/capture/recording.h"
+
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "harness/capture/decoder.h"
+#include "harness/capture/recording_reader.h"
+#include "harness/faults/faults.h"
+
+namespace lcdspec {
+namespace {
+
+using namespace std::chrono_literals;
+
+// A patient host that records its session with a CFA635.
+class RecordingHost : Listener {
+ public:
+  explicit RecordingHost(std::string_view fault)
+      : profile_(default_profile(find_model("cfa635"))),
+        device_(make_device({profile_}, fault)),
+        writer_([this](std::string_view lines) { text_ += lines; },
+                {{profile_, device_->baud(), device_->memory()}}) {}
+
+  void send(ByteSpan bytes, Duration patience = 300ms) {
+    writer_.host_bytes(device_->now(), bytes);
+    device_->receive(bytes, *this);
+    wait(patience);
+  }
+
+  void command(std::uint8_t code, const Bytes& data = {}) { send(Packet(code, data).wire()); }
+
+  void tap(Key key) {
+    for (const bool pressed : {true, false}) {
+      writer_.key(device_->now(), key, pressed);
+      device_->set_key(key, pressed, *this);
+      wait(300ms);
+    }
+  }
+
+  std::vector<std::string> accusations() {
+    writer_.end(device_->now());
+    Listing nobody;
+    std::vector<std::string> messages;
+    for (const FoldedFinding& kind : decode_capture(bytes_of(text_), {}, nobody).findings.kinds()) {
+      if (kind.first.message.starts_with("the device")) {
+        messages.push_back(kind.first.message);
+      }
+    }
+    return messages;
+  }
+
+ private:
+  void wait(Duration time) {
+    for (const Duration end = device_->now() + time; device_->now() < end;) {
+      device_->advance(std::min(end - device_->now(), device_->next_event().value_or(time)), *this);
+    }
+  }
+
+  void on_output(ByteSpan bytes, unsigned /*baud*/) override {
+    writer_.device_bytes(device_->now(), bytes);
+  }
+
+  Profile profile_;
+  std::string text_;
+  std::unique_ptr<Device> device_;
+  RecordingWriter writer_;
+};
+
+// Commands in and out of range, reads of what they set, keys, damage and reboots.
+std::vector<std::string> accusations_after_a_session(std::string_view fault, int steps) {
+  RecordingHost host(fault);
+  std::mt19937 random(635);
+  const auto below = [&](unsigned limit) { return static_cast<std::uint8_t>(random() % limit); };
+  const auto bytes = [&](Bytes start, unsigned count) {
+    std::generate_n(std::back_inserter(start), count, [&] { return below(256); });
+    return start;
+  };
+  const std::vector<std::function<void()>> usual{
+      [&] { host.command(0, bytes({}, below(18))); },
+      [&] {
+        host.command(std::array<std::uint8_t, 6>{1, 3, 4, 6, 24, 30}[below(6)]);
+      },
+      [&] { host.command(2, bytes({}, 16)); },
+      [&] { host.command(9, bytes({below(9)}, 8)); },
+      [&] { host.command(10, {below(256)}); },
+      [&] { host.command(10, {cfa635::cell_address(below(20), below(4))}); },
+      [&] { host.command(11 + below(4), bytes({below(110)}, below(8) / 7)); },
+      [&] {
+        host.command(23, {below(66), below(64)});
+      },
+      [&] {
+        host.command(31, bytes({below(14), below(5)}, below(9)));
+      },
+      [&] { host.tap(kKeys.at(below(6))); },
+  };
+  const std::vector<std::function<void()>> rare{
+      [&] { host.send(Packet(5, cfa635::kRebootKey).wire(), below(2) == 0 ? 3100ms : 10ms); },
+      [&] {
+        host.send(bytes({below(36), below(30)}, below(12)));
+      },
+      [&] {
+        host.send(Bytes{0x06, 0x00, 0x5B, 0x97});
+      },
+      [&] { host.send(Packet(0x46).wire()); },
+      [&] {
+        host.command(22, {below(3), below(256)});
+      },
+      [&] {
+        host.command(std::array<std::uint8_t, 4>{7, 16, 34, 40}[below(4)], {below(9), 0});
+      },
+  };
+  for (int step = 0; step < steps; ++step) {
+    const auto& choices = below(20) == 0 ? rare : usual;
+    choices[random() % choices.size()]();
+  }
+  return host.accusations();
+}
+
+TEST(RecordedAnswers, NoLawfulDeviceIsAccused) {
+  EXPECT_EQ(accusations_after_a_session("", 600), std::vector<std::string>{});
+  for (const FaultInfo& fault : all_faults()) {
+    if (fault.lawful && fault.applies_to(find_model("cfa635"))) {
+      EXPECT_EQ(accusations_after_a_session(fault.name, 600), std::vector<std::string>{})
+          << fault.name;
+    }
+  }
+}
+
+TEST(RecordedAnswers, FaultyDevicesAre) {
+  for (const char* fault :
+       {"crc-either-order", "late-replies", "double-errors", "sometimes-deaf", "sometimes-corrupt",
+        "stray-byte", "errors-unsent", "error-with-data", "ack-wrong-code", "key-reported-twice",
+        "keys-left-right-swapped", "poll-latches-stick", "reboot-slow", "ping-7-bit",
+        "version-short", "flash-last-byte-lost", "status-levels-swapped", "text-7-bit"}) {
+    EXPECT_FALSE(accusations_after_a_session(fault, 600).empty()) << fault;
+  }
+}
+
+RecordingHeader read_back(const RecordingHeader& header) {
+  std::string text;
+  const RecordingWriter writer([&](std::string_view lines) { text += lines; }, header);
+  TextScanner scanner(read_from(bytes_of(text)), "recording");
+  return RecordingReader(scanner).header();
+}
+
+TEST(RecordingHeader, CarriesAProfileFromAFile) {
+  const Profile profile = parse_profile(
+      "model = 'cfa635'\nbase = 'v1.6'\nname = \"a \\\"b\\\"\\n\"\nmax_ping_length = 22\n"
+      "reboot_ms = 0.5\ntwo_byte_backlight = 'unspecified'",
+      "profile.toml");
+  EXPECT_EQ(read_back({{profile}}).device.profile.firmware, profile.firmware);
+}
+
+TEST(RecordingHeader, CarriesTheMemoryTheRateAndTheLineFaults) {
+  Cfa63x::Memory memory = Cfa63x::Memory::factory(Cfa63xProfile::cfa632());
+  memory.boot_mode = 4;
+  memory.saved.settings.marquee = Marquee{1, 2, 30};
+  const RecordingHeader header =
+      read_back({{default_profile(find_model("cfa632")), 2400, memory}, "noise"});
+  EXPECT_EQ(header.device.memory, DeviceMemory(memory));
+  EXPECT_EQ(header.device.baud, 2400U);
+  EXPECT_EQ(header.line_faults, "noise");
+}
+
+}  // namespace
+}  // namespace lcdspec
