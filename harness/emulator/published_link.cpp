@@ -14,31 +14,39 @@ namespace lcdspec {
 namespace {
 
 // Pty numbers are used again, so a stale link may lead to a pty that is younger than itself.
-bool leads_to_a_lost_pty(const std::string& path, const struct stat& link,
-                         const std::string& ours) {
+bool leads_to_a_lost_pty(const std::string& path, const struct stat& link) {
   std::error_code not_a_link;
   const std::string target = std::filesystem::read_symlink(path, not_a_link);
   struct stat pty {};
   return target.starts_with("/dev/pts/") &&
-         (target == ours || ::stat(target.c_str(), &pty) != 0 || is_served(pty) ||
+         (::stat(target.c_str(), &pty) != 0 || is_served(pty) ||
           std::tie(pty.st_ctim.tv_sec, pty.st_ctim.tv_nsec) >
               std::tie(link.st_mtim.tv_sec, link.st_mtim.tv_nsec));
 }
 
 }  // namespace
 
+void make_way_for_link(const std::string& path) {
+  struct stat existing {};
+  if (::lstat(path.c_str(), &existing) != 0) {
+    return;
+  }
+  if (S_ISLNK(existing.st_mode) && is_served(existing)) {
+    throw InputError(
+        fmt::format("an emulator already runs at {}; stop it, or choose another path", path));
+  }
+  if (!leads_to_a_lost_pty(path, existing)) {
+    throw InputError(fmt::format(
+        "{} exists and is not an emulator's link; remove it, or choose another path", path));
+  }
+  if (::unlink(path.c_str()) != 0 && errno != ENOENT) {
+    throw InputError(
+        fmt::format("cannot remove the stale link {}: {}", path, std::strerror(errno)));
+  }
+}
+
 PublishedLink::PublishedLink(std::string path, const std::string& pty)
     : path_(std::move(path)), absolute_(std::filesystem::absolute(path_)) {
-  struct stat existing {};
-  replaces_stale_ = ::lstat(absolute_.c_str(), &existing) == 0;
-  if (replaces_stale_ && S_ISLNK(existing.st_mode) && is_served(existing)) {
-    throw InputError(
-        fmt::format("an emulator already runs at {}; stop it, or choose another path", path_));
-  }
-  if (replaces_stale_ && !leads_to_a_lost_pty(absolute_, existing, pty)) {
-    throw InputError(fmt::format(
-        "{} exists and is not an emulator's link; remove it, or choose another path", path_));
-  }
   current_ = std::filesystem::path(absolute_).replace_filename(
       fmt::format(".lcdspec-{}-{}", ::getpid(), pty.substr(pty.rfind('/') + 1)));
   if (::symlink(pty.c_str(), current_.c_str()) != 0 || ::lstat(current_.c_str(), &identity_) != 0) {
@@ -59,7 +67,7 @@ void PublishedLink::publish() {
     return ::renameat2(AT_FDCWD, current_.c_str(), AT_FDCWD, absolute_.c_str(), flags) == 0;
   };
   // Some file systems take no flags.
-  if (!move(replaces_stale_ ? 0 : RENAME_NOREPLACE) && (errno != EINVAL || !move(0))) {
+  if (!move(RENAME_NOREPLACE) && (errno != EINVAL || !move(0))) {
     fail();
   }
   current_ = absolute_;

@@ -7,11 +7,14 @@
 
 namespace lcdspec {
 
+// Removes the stale link of an emulator that was killed, and throws InputError for anything else at
+// `path`. Call it before making a pty, which could bring the stale link back to life.
+void make_way_for_link(const std::string& path);
+
 // It is made under another name, so that the control channel can be ready before anybody sees it.
 // Failures are InputErrors.
 class PublishedLink {
  public:
-  // Refuses a `path` that holds anything but the stale link of an emulator that was killed.
   PublishedLink(std::string path, const std::string& pty);
   PublishedLink(const PublishedLink&) = delete;
   PublishedLink& operator=(const PublishedLink&) = delete;
@@ -30,7 +33,6 @@ class PublishedLink {
   std::string absolute_;  // a library's host may change its working folder
   std::string current_;
   struct stat identity_ {};
-  bool replaces_stale_ = false;
 };
 
 }  // namespace lcdspec

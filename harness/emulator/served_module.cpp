@@ -34,8 +34,9 @@ void refuse_shared_paths(const EmulatorOptions& options) {
   }
 }
 
-DeviceOptions device_options_of(const EmulatorOptions& options) {
+DeviceOptions prepare_files(const EmulatorOptions& options) {
   refuse_shared_paths(options);
+  make_way_for_link(options.link);
   return {options.profile, options.baud,
           options.memory_file.empty() ? std::nullopt
                                       : load_memory(options.memory_file, options.profile)};
@@ -50,7 +51,7 @@ std::optional<Duration> sooner(std::optional<Duration> one, std::optional<Durati
 // Whatever can be refused comes before the first file is written, and the link appears last.
 ServedModule::ServedModule(const EmulatorOptions& options)
     : options_(options),
-      device_options_(device_options_of(options)),
+      device_options_(prepare_files(options)),
       device_(with_diagnosis(make_device(device_options_, options.fault), options.profile)),
       saved_memory_(device_->memory()),
       now_(monotonic_now()),
