@@ -6,6 +6,7 @@ set_target_properties(lcdspec PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINA
 target_link_libraries(lcdspec PRIVATE
   CLI11::CLI11
   lcdspec_run
+  lcdspec_explore
   lcdspec_listing
   lcdspec_report
   lcdspec_bus

@@ -29,7 +29,7 @@ int run_command_line(int argc, char** argv) {
 
   commands.push_back(decode_command());
 
-  // add: explore
+  commands.push_back(explore_command());
 
   commands.push_back(diff_command());
 

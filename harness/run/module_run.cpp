@@ -61,7 +61,7 @@ void ModuleRun::run(const std::vector<Case>& cases, const SessionSource& session
   for (std::size_t index = 0; index < cases.size(); ++index) {
     const Case& item = cases[index];
     CaseResult result = result_for(item);
-    result.rerun = rerun_command(case_selector(item), *item.model);
+    result.rerun = rerun_command(case_selector(item), item.model->name, options_);
     if (!result_.stopped.empty()) {
       result.verdict = Verdict::skipped;
       result.reason = "the run had stopped";
@@ -177,7 +177,7 @@ void ModuleRun::fail_outside_cases(const ModelInfo& model, const Mismatch& probl
           .verdict = Verdict::fail,
           .failure = std::move(failure),
           .observed_checks = 1,
-          .rerun = rerun_command("", model)});
+          .rerun = rerun_command("", model.name, options_)});
 }
 
 void ModuleRun::recover(Session& session, const Mismatch& mismatch, CaseResult& result) {
@@ -196,15 +196,6 @@ void ModuleRun::recover(Session& session, const Mismatch& mismatch, CaseResult& 
         "rather than the device, raise --timeout-scale",
         kMostLineFailuresInARow));
   }
-}
-
-std::string ModuleRun::rerun_command(const std::string& selector, const ModelInfo& model) const {
-  std::string command =
-      fmt::format("lcdspec run {}{}--model {}", selector, selector.empty() ? "" : " ", model.name);
-  for (const std::string& argument : options_.rerun_arguments) {
-    command += " " + shell_quoted(argument);
-  }
-  return command;
 }
 
 }  // namespace lcdspec

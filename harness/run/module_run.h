@@ -32,7 +32,6 @@ class ModuleRun {
   void prepare(Session& session, const Case& item);
   void recover(Session& session, const Mismatch& mismatch, CaseResult& result);
   void finish(CaseResult result);
-  std::string rerun_command(const std::string& selector, const ModelInfo& model) const;
 
   const RunOptions& options_;
   RunObserver& observer_;

@@ -6,6 +6,7 @@
 
 #include "harness/faults/faults.h"
 #include "harness/run/module_run.h"
+#include "harness/support/text.h"
 
 namespace lcdspec {
 namespace {
@@ -148,6 +149,16 @@ RunResult timed_run(const RunOptions& options, Body body) {
 }
 
 }  // namespace
+
+std::string rerun_command(std::string_view selector, std::string_view model,
+                          const RunOptions& options) {
+  std::string command =
+      fmt::format("lcdspec run {}{}--model {}", selector, selector.empty() ? "" : " ", model);
+  for (const std::string& argument : options.rerun_arguments) {
+    command += " " + shell_quoted(argument);
+  }
+  return command;
+}
 
 RunResult run(const Selection& selection, const RunOptions& options, RunObserver& observer) {
   const std::vector<const ModelInfo*> models = models_to_run(selection, options);

@@ -18,6 +18,10 @@ struct RunOptions {
   std::vector<std::string> rerun_arguments;
 };
 
+// `selector` is already quoted for the shell.
+std::string rerun_command(std::string_view selector, std::string_view model,
+                          const RunOptions& options);
+
 // Hears of a run as it goes. An InputError from it ends the run, like an interrupt.
 class RunObserver {
  public:

@@ -11,6 +11,8 @@
 namespace lcdspec {
 namespace {
 
+using Effort = PacketChannel::Effort;
+
 constexpr int kMemoryBlock = 8;
 
 // A module may go on answering for a moment after it has acknowledged a reboot.
@@ -31,7 +33,7 @@ Cfa635Session::Cfa635Session(Link& link, Rig* rig, const SessionOptions& options
 
 // Some modules take their power from the port, and are still booting when it opens.
 void Cfa635Session::make_contact() {
-  if (channel_.resync(scaled(cfa635::kRebootLimit), other_baud())) {
+  if (find_module()) {
     identity_.baud = link().baud();
     return;
   }
@@ -79,8 +81,28 @@ void Cfa635Session::note_power_cycle() {
   rebooted_in_case_ = true;
 }
 
-std::optional<unsigned> Cfa635Session::other_baud() const {
-  return cfa635::kBaudRates.at(link().baud() == cfa635::kBaudRates[0] ? 1 : 0);
+// Stays at the other rate only if the module answers there.
+bool Cfa635Session::resync_at_other_baud(Effort effort) {
+  const unsigned baud = link().baud();
+  link().set_baud(cfa635::kBaudRates.at(baud == cfa635::kBaudRates[0] ? 1 : 0));
+  if (channel_.resync(effort)) {
+    return true;
+  }
+  link().set_baud(baud);
+  return false;
+}
+
+// At either rate, and for as long as a boot may take.
+bool Cfa635Session::find_module() {
+  const Duration booted = link().now() + scaled(cfa635::kRebootLimit);
+  for (bool last = false; !last;) {
+    last = link().now() >= booted;
+    const Effort effort = last ? Effort::brief : Effort::thorough;
+    if (channel_.resync(effort) || resync_at_other_baud(effort)) {
+      return true;
+    }
+  }
+  return false;
 }
 
 void Cfa635Session::set_host_baud(unsigned baud) {
@@ -109,6 +131,7 @@ void Cfa635Session::send(ByteSpan bytes) {
   channel_.send(bytes);
   if (channel_.is_noisy()) {
     changes_.note_noise();
+    noise_in_case_ = true;
   }
 }
 
@@ -121,7 +144,7 @@ void Cfa635Session::send_command(const Packet& command) {
 }
 
 void Cfa635Session::resync() {
-  if (!channel_.resync(channel_.reply_limit())) {
+  if (!channel_.resync(Effort::thorough)) {
     throw Mismatch(Mismatch::Kind::silent, "recovery",
                    {"an answer to a ping, after filler, pauses and retries"}, {"no answer"});
   }
@@ -136,8 +159,13 @@ void Cfa635Session::await_boot() {
   if (boot_baud_) {
     link().set_baud(*boot_baud_);
   }
-  if (!channel_.resync(since + scaled(cfa635::kRebootLimit) - link().now(),
-                       boot_baud_ ? std::nullopt : other_baud())) {
+  const Duration deadline = since + scaled(cfa635::kRebootLimit);
+  bool booted = false;
+  while (!booted && link().now() < deadline) {
+    booted = channel_.ping();
+  }
+  if (!booted && !channel_.resync(Effort::brief) &&
+      (boot_baud_ || !resync_at_other_baud(Effort::thorough))) {
     throw Mismatch(Mismatch::Kind::silent, "reboot", {"answers again within 3 s"},
                    {"no answer after " + duration_text(link().now() - since)});
   }
@@ -182,7 +210,9 @@ void Cfa635Session::settle() {
   if (host_rate_forced_ && !booting_since_) {
     channel_.drop_owed_answers();
     follow_baud();
-    channel_.resync(Duration::zero(), other_baud());
+    if (!channel_.resync(Effort::brief)) {
+      resync_at_other_baud(Effort::thorough);
+    }
   }
   host_rate_forced_ = false;
   get_ready();

@@ -60,7 +60,8 @@ class Cfa635Session final : public Session {
   void restore_memory();
   Bytes read_memory(std::uint8_t address);
   std::vector<Bytes> read_screen();
-  std::optional<unsigned> other_baud() const;
+  bool resync_at_other_baud(PacketChannel::Effort effort);
+  bool find_module();
 
   // Runs `action`. If the module misbehaves, keeps the Mismatch for reset() and gets back in step.
   template <class Action>
@@ -82,6 +83,8 @@ class Cfa635Session final : public Session {
   std::optional<unsigned> boot_baud_;
   std::optional<Duration> booting_since_;
   bool rebooted_in_case_ = false;
+  bool noise_in_case_ = false;
+  bool gone_ = false;
 };
 
 }  // namespace lcdspec

@@ -93,13 +93,15 @@ std::string Cfa635Session::recover() {
   const unsigned baud = link().baud();
   acknowledged_baud_.reset();
   host_rate_forced_ = false;
-  if (!channel_.resync(scaled(cfa635::kRebootLimit), other_baud())) {
+  if (!find_module()) {
+    gone_ = true;
     throw BenchError(fmt::format(
         "the device has stopped answering ({} of silence, at both baud rates); check its cable and "
         "power, or switch it off and on",
         duration_text(link().now() - since)));
   }
-  const bool was_deaf = link().baud() == baud && link().now() - since > channel_.reply_limit() * 2;
+  const bool was_deaf = !noise_in_case_ && link().baud() == baud &&
+                        link().now() - since > channel_.reply_limit() * 3 / 2;
   bool shows_boot_screen = false;
   // Looking is worth its time only where the module is quick, and had something to recognise.
   if (!was_deaf && !expected_boot && screen_replaced_ &&
@@ -107,7 +109,7 @@ std::string Cfa635Session::recover() {
     try {
       shows_boot_screen = read_screen() == found_screen_;
     } catch (const Mismatch&) {
-      channel_.resync(Duration::zero());
+      channel_.resync(PacketChannel::Effort::thorough);
     }
   }
   if (expected_boot || (!was_deaf && !shows_boot_screen)) {
@@ -174,6 +176,7 @@ void Cfa635Session::restore_memory() {
 std::vector<Mismatch> Cfa635Session::reset() {
   release_hands();
   rebooted_in_case_ = false;
+  noise_in_case_ = false;
   if (changes_.needs_reboot() && !attempt([&] { reboot(); })) {
     changes_.note_reboot();
   }
@@ -194,7 +197,7 @@ std::vector<Mismatch> Cfa635Session::reset() {
   }
   // A second answer to the last of those must not be charged to the case.
   if (!problems_.empty()) {
-    channel_.resync(Duration::zero());
+    channel_.resync(PacketChannel::Effort::thorough);
   }
   changes_.clear();
   screen_replaced_ = found_screen_ != blank_state(model()).codes && !found_screen_.empty();
@@ -204,6 +207,9 @@ std::vector<Mismatch> Cfa635Session::reset() {
 }
 
 void Cfa635Session::put_back(std::vector<std::string>& messages) {
+  if (std::exchange(gone_, false) && !channel_.ping()) {
+    throw BenchError("it does not answer");
+  }
   problems_.clear();
   rebooted_in_case_ = true;
   if (booting_since_) {

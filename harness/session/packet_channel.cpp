@@ -20,7 +20,7 @@ constexpr std::size_t kMostQueued = 1024;
 constexpr std::size_t kMostStrayBytes = 64;
 constexpr std::size_t kMostReplyTimes = 100'000;
 
-// No packet has this length, and this many end any that has begun.
+// No packet has this length, and one fewer than this many end any that has begun.
 constexpr auto kFiller = [] {
   std::array<std::uint8_t, kMaxPacketSize> filler{};
   filler.fill(0xFF);
@@ -253,11 +253,11 @@ void PacketChannel::forget() {
 }
 
 // True once the device has answered this ping, or at least a ping, and has then fallen quiet.
-bool PacketChannel::probe(Duration wait) {
+bool PacketChannel::probe() {
   forget();
   send(next_probe().wire());
   bool alive = false;
-  Duration deadline = link_.sent_at() + wait;
+  Duration deadline = link_.sent_at() + reply_limit_;
   const Duration latest = deadline + reply_limit_ * 2 * kPatienceFactor;
   while (listen(std::min(deadline, latest), [this] { return !answers_.empty(); })) {
     const Packet packet = answers_.front().packet;
@@ -283,35 +283,33 @@ bool PacketChannel::probe(Duration wait) {
   return alive;
 }
 
-// The filler frees a parser that slides. The pause, and the ping that then comes alone, free one
-// that waits for a timeout.
-bool PacketChannel::resync_at(unsigned baud, Duration pause) {
-  link_.set_baud(baud);
-  send(kFiller);
-  const bool answered = probe(pause) || probe(reply_limit_);
+bool PacketChannel::try_approach(Approach approach) {
+  if (approach == Approach::long_pause) {
+    listen_until(link_.now() + reply_limit_ * 3);
+  } else if (approach != Approach::ping) {
+    send(ByteSpan(kFiller).subspan(approach == Approach::odd_filler ? 1 : 0));
+  }
+  if (approach == Approach::status_first) {
+    send(Packet(cfa635::kReadStatus).wire());
+    listen(link_.sent_at() + reply_limit_, [this] { return !answers_.empty(); });
+  }
+  const bool answered = probe();
   forget();
   noisy_ = !answered;
   return answered;
 }
 
-bool PacketChannel::resync(Duration patience, std::optional<unsigned> other_baud) {
-  const Duration deadline = link_.now() + patience;
-  const unsigned baud = link_.baud();
-  heard_.clear();
-  for (int round = 0;; ++round) {
-    const bool last = link_.now() >= deadline;
-    if (resync_at(baud, reply_limit_ * (last ? kPatienceFactor : 1))) {
-      return true;
-    }
-    // Trying the other rate sends the device noise, so a slow boot does not get it every round.
-    if (other_baud && (round % 3 == 0 || last) && resync_at(*other_baud, reply_limit_)) {
-      return true;
-    }
-    if (last) {
-      link_.set_baud(baud);
-      return false;
-    }
+bool PacketChannel::ping() { return try_approach(Approach::ping); }
+
+bool PacketChannel::resync(Effort effort) {
+  constexpr std::array kApproaches{Approach::filler, Approach::ping, Approach::status_first,
+                                   Approach::odd_filler, Approach::long_pause};
+  if (!is_noisy() && ping()) {
+    return true;
   }
+  return std::ranges::any_of(
+      std::span(kApproaches).first(effort == Effort::brief ? 2 : kApproaches.size()),
+      [this](Approach approach) { return try_approach(approach); });
 }
 
 bool PacketChannel::await_report(const std::function<bool(const Packet&)>& wanted,

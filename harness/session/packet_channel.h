@@ -52,9 +52,12 @@ class PacketChannel {
   // One command and its answer, which is a reply or an error with the same code.
   Packet exchange(const Packet& command);
 
-  // Gets back in step as a host would, trying for `patience` and then once more, also at
-  // `other_baud` if there is one. Returns false if the device stays silent.
-  bool resync(Duration patience, std::optional<unsigned> other_baud = std::nullopt);
+  // Whether a ping is answered in time. Whatever else comes is dropped.
+  bool ping();
+
+  // Gets back in step as a host would. Returns false if the device stays silent.
+  enum class Effort : std::uint8_t { brief, thorough };
+  bool resync(Effort effort);
 
   // Shows that nothing more is on its way, by a ping that must be the next thing answered.
   void fence();
@@ -73,10 +76,19 @@ class PacketChannel {
 
   std::vector<ReplyTime> take_reply_times() { return std::exchange(reply_times_, {}); }
 
-  // What the last failed resync heard in place of its answer.
+  // The first bytes that the line ever gave, for when they make no sense.
   const Bytes& unrecognised() const { return heard_; }
 
  private:
+  // The datasheet does not say how the firmware resynchronises, so each way gets its turn.
+  enum class Approach : std::uint8_t {
+    filler,        // for a parser that slides one byte at a time
+    ping,          // for one that has timed out by now
+    status_first,  // for one that drops whole bad packets: a ping's 00 would pass for a length
+    odd_filler,    // for one that drops a bad header's two bytes together
+    long_pause,    // for a long timeout
+  };
+
   struct Owed {
     Packet command;
     Duration sent{};
@@ -92,8 +104,8 @@ class PacketChannel {
   void refuse_stray_bytes();
   void forget();
   const Packet& next_probe();
-  bool probe(Duration wait);
-  bool resync_at(unsigned baud, Duration pause);
+  bool probe();
+  bool try_approach(Approach approach);
 
   Wire& wire_;
   Link& link_;

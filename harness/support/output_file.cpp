@@ -19,6 +19,8 @@ OutputFile::OutputFile(std::string path) : path_(std::move(path)), destination_(
   const bool exists = ::stat(path_.c_str(), &existing) == 0;
   if (is_standard_output(path_)) {
     descriptor_ = FileDescriptor(::fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0));
+  } else if (path_ == "/dev/stderr") {
+    descriptor_ = FileDescriptor(::fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0));
   } else if (path_.empty() || (exists && !S_ISREG(existing.st_mode))) {
     descriptor_ = FileDescriptor(::open(path_.c_str(), O_WRONLY | O_CLOEXEC | O_NOCTTY));
   } else if (!exists || ::access(path_.c_str(), W_OK) == 0) {

@@ -1,0 +1,164 @@
+#include "harness/explore/explore.h"
+
+#include <fmt/format.h>
+
+#include "harness/explore/script.h"
+#include "harness/run/case_runner.h"
+#include "harness/support/interrupt.h"
+
+namespace lcdspec {
+namespace {
+
+// Short, so that a later command seldom hides what an earlier one did wrong.
+constexpr int kLongestEpisode = 30;
+constexpr int kMostShrinkRuns = 200;
+
+class Explorer {
+ public:
+  Explorer(Session& session, Reach reach, std::uint64_t seed, std::string file,
+           Exploration& outcome)
+      : session_(session), seed_(seed), file_(std::move(file)), dice_(seed), outcome_(outcome) {
+    const auto& firmware = session.profile().firmware;
+    writer_ = session.model().protocol == Protocol::packets
+                  ? make_script_writer(std::get<Cfa635Profile>(firmware), reach)
+                  : make_script_writer(std::get<Cfa63xProfile>(firmware));
+  }
+
+  void run(std::size_t steps) {
+    while (outcome_.steps < steps) {
+      const std::size_t length =
+          std::min<std::size_t>(dice_.between(1, kLongestEpisode), steps - outcome_.steps);
+      std::vector<Move> moves = draw_moves(length);
+      outcome_.steps += length;
+      if (fails(*writer_->write(moves))) {
+        return shrink(std::move(moves));
+      }
+    }
+  }
+
+ private:
+  std::vector<Move> draw_moves(std::size_t count) {
+    std::vector<Move> moves;
+    while (moves.size() < count) {
+      moves.push_back(writer_->propose(dice_));
+      if (!writer_->write(moves)) {
+        moves.pop_back();
+      }
+    }
+    return moves;
+  }
+
+  // A script is judged by running its text, so the file that is saved fails just as it did here.
+  // Once there is a difference, only one in the same field counts.
+  bool fails(const Script& script) {
+    const std::string text = fmt::format(
+        "model {}\n\n# Expected values are those of the reference model, profile {}.\n"
+        "case a difference found with seed {}\n{}{}",
+        session_.model().name, session_.profile().name(), seed_, script.steps,
+        fmt::join(script.checks, ""));
+    const Case item = parse_scenario(text, file_).front();
+    CaseResult result = result_for(item);
+    session_.reset();
+    const std::optional<Mismatch> mismatch = run_case(session_, item, result);
+    outcome_.observed = outcome_.observed || result.observed_checks > 0;
+    if (!mismatch) {
+      return false;
+    }
+    std::optional<Difference>& difference = outcome_.difference;
+    const bool counts = !difference || difference->result.failure->field == mismatch->field;
+    if (counts) {
+      difference = {text, std::move(result)};
+    }
+    session_.recover();
+    return counts;
+  }
+
+  void shrink(std::vector<Move> moves) {
+    int runs = 0;
+    for (std::size_t chunk = (moves.size() + 1) / 2; chunk > 0;
+         chunk = chunk == 1 ? 0 : (chunk + 1) / 2) {
+      // From the end, since all that follows the failure can go.
+      for (std::size_t end = moves.size(); end > 0 && runs < kMostShrinkRuns;) {
+        const std::size_t start = end - std::min(end, chunk);
+        std::vector<Move> fewer = moves;
+        fewer.erase(fewer.begin() + start, fewer.begin() + end);
+        const std::optional<Script> script = writer_->write(fewer);
+        runs += script ? 1 : 0;
+ if (script && fails(*script)) {
+          moves = std::move(fewer);
+        }
+        end = start;
+      }
+    }
+    const Script script = *writer_->write(moves);
+    if (!script.steps.empty() && fails({script.steps, {}})) {
+      return;
+    }
+    for (const std::string& check : script.checks) {
+      if (!check.empty() && fails({script.steps, {check}})) {
+        return;
+      }
+    }
+    const bool repeats = fails(script);
+    outcome_.difference->repeats = repeats;
+  }
+
+  Session& session_;
+  std::uint64_t seed_;
+  std::string file_;
+  Dice dice_;
+  Exploration& outcome_;
+  std::unique_ptr<ScriptWriter> writer_;
+};
+
+Bench open_explored_bench(const RunOptions& options) {
+  const Profile profile = options.profile.value_or(choose_profile(options.model, ""));
+  const BenchOptions& bench = options.bench;
+  if (profile.model->protocol == Protocol::bus) {
+    throw InputError(fmt::format("the {} is on a parallel bus, so it has no port to explore",
+                                 profile.model->name));
+  }
+  if (profile.model->protocol == Protocol::stream && bench.is_like_a_port() &&
+      bench.rig_command.empty() && !bench.keep_rig) {
+    throw BenchError(
+        fmt::format("a {} sends nothing back, so there is nothing to compare without --rig",
+                    profile.model->name));
+  }
+  try {
+    return {bench, profile, !options.profile};
+  } catch (const Mismatch& problem) {
+    throw BenchError(
+        fmt::format("the device answers, but not in valid packets: {}", problem.actual.text));
+  }
+}
+
+}  // namespace
+
+ExitStatus Exploration::exit_status() const {
+  return difference ? kExitFailed : observed && stopped.empty() ? kExitOk : kExitCannotTest;
+}
+
+Exploration explore(const RunOptions& options, std::uint64_t seed, std::size_t steps,
+                    const std::string& file) {
+  const Bench bench = open_explored_bench(options);
+  Session& session = bench.session();
+  const Reach reach{session.rig() != nullptr, options.bench.allow_writes};
+  session.wire().allow({reach.allow_writes, false});
+  Exploration outcome{.device = session.identity()};
+  try {
+    if (reach.allow_writes) {
+      session.back_up_memory();
+    }
+    Explorer(session, reach, seed, file, outcome).run(steps);
+  } catch (const BenchError& error) {
+    outcome.stopped = error.what();
+  } catch (const Mismatch& problem) {
+    outcome.stopped = fmt::format("its memory could not be backed up: {}", problem.what());
+  } catch (const Interrupted& error) {
+    outcome.stopped = error.what();
+  }
+  outcome.messages = session.restore();
+  return outcome;
+}
+
+}  // namespace lcdspec
