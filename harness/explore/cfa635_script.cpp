@@ -35,8 +35,9 @@ class PacketProposer {
     const std::uint8_t code = dice_.pick(kCodes);
     Bytes data = data_for(code);
     if (dice_.one_in(6)) {
-      const std::array sizes{data.size() + 1, data.size() + 1, std::max<std::size_t>(data.size(), 1) - 1,
-                             cfa635::kUserFlashSize, std::size_t{edgy(dice_, kMaxDataLength)}};
+      const std::array sizes{data.size() + 1, data.size() + 1,
+                             std::max<std::size_t>(data.size(), 1) - 1, cfa635::kUserFlashSize,
+                             std::size_t{edgy(dice_, kMaxDataLength)}};
       data.resize(std::min(dice_.pick(sizes), kMaxDataLength));
     }
     Move move = joined({Packet(code, data)});
@@ -74,8 +75,9 @@ class PacketProposer {
   // A reboot, and changes that a second one must undo.
   Move reboot_round() {
     Move move = joined({Packet(cfa635::kReboot, cfa635::kRebootKey)});
-    for (const std::uint8_t code : {cfa635::kSendData, cfa635::kSetSpecialCharacter, cfa635::kSetContrast,
-                                    cfa635::kSetBacklight, cfa635::kConfigureKeyReporting}) {
+    for (const std::uint8_t code :
+         {cfa635::kSendData, cfa635::kSetSpecialCharacter, cfa635::kSetContrast,
+          cfa635::kSetBacklight, cfa635::kConfigureKeyReporting}) {
       const Packet change(code, data_for(code));
       move.insert(move.end(), change.wire().begin(), change.wire().end());
     }
@@ -131,7 +133,7 @@ class PacketProposer {
         Bytes data{around(kGlyphCount - 1)};
         std::generate_n(std::back_inserter(data), kCellHeight, [this] {
           const int blink = dice_.one_in(16) ? 0x80 : 0;
- return static_cast<std::uint8_t>(edgy(dice_, 63) | blink);
+          return static_cast<std::uint8_t>(edgy(dice_, 63) | blink);
         });
         return data;
       }
@@ -210,7 +212,7 @@ class PacketScript {
                                            led, state.leds[led].green, state.leds[led].red));
     }
     std::ranges::copy(reboot_checks_, std::back_inserter(script_.checks));
- return std::move(script_);
+    return std::move(script_);
   }
 
  private:
@@ -222,8 +224,8 @@ class PacketScript {
       return false;
     }
     reboot_checks_.push_back(fmt::format(
-        "{0}  remember boot screen glyphs contrast backlight key-masks\n{1}{0}  expect same boot\n", kReboot,
-        between.script_.steps));
+        "{0}  remember boot screen glyphs contrast backlight key-masks\n{1}{0}  expect same boot\n",
+        kReboot, between.script_.steps));
     return true;
   }
 
@@ -260,7 +262,8 @@ class PacketScript {
     }
     flash_known_ = flash_known_ || command.code() == cfa635::kWriteUserFlash;
     script_.steps +=
-        fmt::format("  expect reply 0x{:02X}{}\n", answer->type(), spaced(overruns ? hex(answer->data()[0]) + " ..." : reply_pattern(*answer)));
+        fmt::format("  expect reply 0x{:02X}{}\n", answer->type(),
+                    spaced(overruns ? hex(answer->data()[0]) + " ..." : reply_pattern(*answer)));
     add_cursor_check(command);
     return true;
   }

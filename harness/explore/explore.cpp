@@ -84,7 +84,7 @@ class Explorer {
         fewer.erase(fewer.begin() + start, fewer.begin() + end);
         const std::optional<Script> script = writer_->write(fewer);
         runs += script ? 1 : 0;
- if (script && fails(*script)) {
+        if (script && fails(*script)) {
           moves = std::move(fewer);
         }
         end = start;

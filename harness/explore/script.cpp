@@ -8,7 +8,8 @@ namespace lcdspec {
 
 std::uint8_t edgy(Dice& dice, int highest) {
   const std::array edges{0, 1, highest - 1, highest, highest};
-  return dice.one_in(2) ? dice.byte(highest + 1) : static_cast<std::uint8_t>(std::clamp(dice.pick(edges), 0, highest));
+  return dice.one_in(2) ? dice.byte(highest + 1)
+                        : static_cast<std::uint8_t>(std::clamp(dice.pick(edges), 0, highest));
 }
 
 std::uint8_t any_byte(Dice& dice) {

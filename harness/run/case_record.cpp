@@ -4,8 +4,6 @@
 
 #include <algorithm>
 
-#include "harness/support/text.h"
-
 namespace lcdspec {
 
 void CaseRecord::unobserved(std::string_view reason) {
@@ -15,12 +13,8 @@ void CaseRecord::unobserved(std::string_view reason) {
 }
 
 // Labels leave out line numbers, so that `lcdspec diff` can pair them after a file is edited.
-void CaseRecord::note(std::string value) {
-  std::string label = step_->label;
-  if (label.empty()) {
-    const std::string_view line = case_.source->line(step_->line);
-    label = trimmed(line.substr(0, line.find('#')));
-  }
+void CaseRecord::note(std::string_view subject, std::string value) {
+  std::string label = step_->label.empty() ? std::string(subject) : step_->label;
   if (!step_->sweep.empty()) {
     label += fmt::format(" ({})", step_->sweep);
   }

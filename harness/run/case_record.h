@@ -8,7 +8,7 @@ namespace lcdspec {
 
 class CaseRecord {
  public:
-  CaseRecord(const Case& item, CaseResult& result) : case_(item), result_(result) {}
+  explicit CaseRecord(CaseResult& result) : result_(result) {}
 
   // Failures and notes are charged to this step.
   void at(const Step& step) { step_ = &step; }
@@ -19,13 +19,14 @@ class CaseRecord {
   // The first reason stands.
   void unobserved(std::string_view reason);
 
-  void note(std::string value);
+  // `subject` is the label where the scenario gives none.
+  void note(std::string_view subject, std::string value);
 
   // The verdict of a case that ran to its end.
   void conclude();
 
  private:
-  const Case& case_;
+  
   CaseResult& result_;
   const Step* step_ = nullptr;
   std::string unobserved_;

@@ -175,7 +175,7 @@ class CaseRunner {
 
   void perform(const step::NoteField& step) {
     if (std::optional<std::string> value = describe(step.field)) {
-      record_.note(*std::move(value));
+      record_.note(kFieldNames.at(static_cast<std::size_t>(step.field)), *std::move(value));
     } else {
       record_.unobserved(blindness());
     }
@@ -300,7 +300,7 @@ std::optional<Mismatch> run_case(Session& session, const Case& item, CaseResult&
   if (session.rig() != nullptr) {
     session.rig()->take_findings();
   }
-  CaseRecord record(item, result);
+  CaseRecord record(result);
   std::optional<Mismatch> mismatch;
   const auto skip = [&](const std::runtime_error& reason) {
     result.verdict = Verdict::skipped;

@@ -71,7 +71,7 @@ void PacketSteps::operator()(const step::ExpectAnswer& step) {
   if (!holds) {
     throw Mismatch(Mismatch::Kind::wrong, "reply", {expected}, {describe(packet)});
   }
-  step.kind == Kind::any ? record_.note(describe(packet)) : record_.observed();
+  step.kind == Kind::any ? record_.note(fmt::format("answer to command {}", code), describe(packet)) : record_.observed();
 }
 
 void PacketSteps::operator()(const step::ExpectSilence& step) {
@@ -123,7 +123,7 @@ void PacketSteps::operator()(const step::ExpectReport& step) {
 
 void PacketSteps::operator()(const step::NoteAnswer& /*step*/) {
   last_ = next(false);
-  record_.note(last_answer());
+  record_.note("answer", last_answer());
 }
 
 std::string PacketSteps::last_answer() const { return answer_text(last_); }

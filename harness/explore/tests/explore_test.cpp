@@ -2,11 +2,14 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
+
 #include "harness/faults/faults.h"
 
 namespace lcdspec {
 namespace {
 
+// A CFA635 gets no rig; the others would show nothing without one.
 RunOptions exploring(std::string_view model, std::string_view fault) {
   const ModelInfo& info = find_model(model);
   return {.model = &info,
@@ -15,10 +18,69 @@ RunOptions exploring(std::string_view model, std::string_view fault) {
                     .keep_rig = info.protocol == Protocol::stream}};
 }
 
-TEST(Explore, TheSameSeedGivesTheSameScenario) {
-  const RunOptions options = exploring("cfa634", "deferred-wrap");
-  EXPECT_EQ(explore(options, 7, 3000, "a.lcd").difference.value().scenario,
-            explore(options, 7, 3000, "a.lcd").difference.value().scenario);
+void expect_found_and_saved(std::string_view model, std::string_view fault) {
+  SCOPED_TRACE(fault);
+  const RunOptions options = exploring(model, fault);
+  const Exploration outcome = explore(options, 1, 10'000, "found.lcd");
+  ASSERT_TRUE(outcome.difference);
+  EXPECT_EQ(outcome.exit_status(), kExitFailed);
+  const Selection saved({}, {}, {{"found.lcd", outcome.difference->scenario}});
+  const CaseResult again = run(saved, options).cases.back();
+  ASSERT_EQ(again.verdict, Verdict::fail) << outcome.difference->scenario;
+  EXPECT_EQ(again.failure->field, outcome.difference->result.failure->field);
+  EXPECT_EQ(run(saved, exploring(model, "")).exit_status(), kExitOk)
+      << outcome.difference->scenario;
+}
+
+TEST(Explore, FindsTheWireVisibleFaultsOfTheCfa635) {
+  // Explore never checks where a bare data write lands, nor reboots at another rate; and it cannot
+  // start on a device that gives no valid packet.
+  const std::set<std::string_view> out_of_reach{"clear-leaves-cursor", "cursor-unmoved",
+                                                "reboot-keeps-baud"};
+  int found = 0;
+  for (const FaultInfo& fault : all_faults()) {
+    if (fault.applies_to(find_model("cfa635")) && !fault.lawful && fault.wire_visible &&
+        !fault.needs_writes && !out_of_reach.contains(fault.name)) {
+      expect_found_and_saved("cfa635", fault.name);
+      ++found;
+    }
+  }
+  EXPECT_GE(found, 60);
+}
+
+TEST(Explore, FindsFaultsOfTheOtherModulesThroughARig) {
+  expect_found_and_saved("cfa632", "deferred-wrap");
+  expect_found_and_saved("cfa634", "deferred-wrap");
+}
+
+TEST(Explore, FindsNothingOnLawfulDevices) {
+  for (const std::string_view model : {"cfa632", "cfa634", "cfa635"}) {
+    EXPECT_EQ(explore(exploring(model, ""), 2, 3000, "a.lcd").exit_status(), kExitOk) << model;
+    for (const FaultInfo& fault : all_faults()) {
+      if (fault.lawful && fault.applies_to(find_model(model))) {
+        const Exploration outcome = explore(exploring(model, fault.name), 3, 600, "a.lcd");
+        EXPECT_EQ(outcome.exit_status(), kExitOk)
+            << fault.name << outcome.stopped
+            << (outcome.difference ? outcome.difference->scenario : "");
+      }
+    }
+  }
+}
+
+TEST(Explore, ShrinksAnOffByOneLimitToOneCommand) {
+  const std::string scenario =
+      explore(exploring("cfa635", "ping-limit-17"), 1, 10'000, "a.lcd").difference.value().scenario;
+  EXPECT_EQ(std::ranges::count(scenario, '\n'), 6) << scenario;
+  EXPECT_TRUE(scenario.ends_with("# Ping\n  expect error\n")) << scenario;
+}
+
+TEST(Explore, TheSeedAloneDecidesTheCommands) {
+  const auto found_with = [](std::uint64_t seed) {
+    const Exploration outcome = explore(exploring("cfa634", "deferred-wrap"), seed, 3000, "a.lcd");
+    return outcome.difference.value().scenario.substr(outcome.difference->scenario.find("  send"));
+  };
+  EXPECT_EQ(found_with(7), found_with(7));
+  EXPECT_NE(found_with(7), found_with(8));
 }
 
 }  // namespace
