@@ -17,6 +17,10 @@ class Link {
   // has no rate, waits are counted from here.
   virtual Duration sent_at() const = 0;
 
+  // The module has answered the last of it. A pty is faster than its rate, and without this the
+  // difference would add up and stretch every later timeout.
+  virtual void note_delivered() {}
+
   // Whatever has arrived, as soon as there is any (a few KiB at most). Empty only if the line was
   // seen to be empty at or after `deadline`, so that a stalled host never makes a device look late.
   virtual Bytes read(Duration deadline) = 0;

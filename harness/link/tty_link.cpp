@@ -79,6 +79,7 @@ class TtyLink final : public Link {
   }
 
   Duration sent_at() const override { return sent_at_; }
+  void note_delivered() override { sent_at_ = std::min(sent_at_, now()); }
   Duration now() const override { return monotonic_now() - opened_at_; }
   unsigned baud() const override { return baud_; }
 

@@ -129,6 +129,9 @@ void PacketChannel::accept(const Packet& packet) {
     const Duration asked = std::min(std::max(owed.sent, last_answer_), link_.now());
     answer = {packet, owed.command.code(), link_.now() - asked, last_empty_ - asked, owed.overdue};
     last_answer_ = link_.now();
+    if (owed_.empty()) {
+ link_.note_delivered();
+}
     if (packet.code() == owed.command.code()) {
       watcher_(owed.command, &packet);
     }
