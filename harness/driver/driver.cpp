@@ -1,0 +1,148 @@
+#include "harness/driver/driver.h"
+
+#include <fmt/core.h>
+
+#include "harness/driver/cfa635_commands.h"
+#include "harness/driver/cfa63x_commands.h"
+#include "harness/judge/viewer.h"
+
+namespace lcdspec {
+
+Driver::Driver(RunOptions options) : options_(std::move(options)) {
+  const ModelInfo& named = options_.model != nullptr ? *options_.model : find_model("cfa635");
+  const Profile profile = options_.profile.value_or(default_profile(named));
+  if (profile.model->protocol == Protocol::bus) {
+    throw InputError(fmt::format("the {} is on a parallel bus, and takes no serial commands",
+                                 profile.model->name));
+  }
+  Session& opened = bench_.emplace(options_.bench, profile, !options_.profile).session();
+  if (auto* packets = dynamic_cast<Cfa635Session*>(&opened)) {
+    commands_ = std::make_unique<Cfa635Commands>(*packets);
+  } else {
+    commands_ = std::make_unique<Cfa63xCommands>(dynamic_cast<Cfa63xSession&>(opened));
+  }
+  // The boot state is read by booting into it, which later would wipe what the caller has drawn.
+  try {
+    if (options_.bench.allow_writes) {
+      opened.back_up_memory();
+    }
+  } catch (const std::exception&) {
+    close();
+    throw;
+  }
+}
+
+std::vector<std::string> Driver::close() {
+  std::vector<std::string> messages;
+  if (bench_ && !options_.bench.port.empty()) {
+    try {
+      bench_->session().release_hands();
+    } catch (const std::exception& error) {
+      messages.push_back(fmt::format("the rig could not let go of the module: {}", error.what()));
+    }
+    std::ranges::move(bench_->session().restore(), std::back_inserter(messages));
+  }
+  commands_.reset();
+  bench_.reset();
+  return messages;
+}
+
+Session& Driver::session() {
+  if (!bench_) {
+    throw InputError("the device is closed");
+  }
+  return bench_->session();
+}
+
+Commands& Driver::commands() {
+  session();
+  return *commands_;
+}
+
+void Driver::refuse_command_of(std::string_view modules) {
+  throw InputError(
+      fmt::format("the {} has no such command; it is for {}", session().model().name, modules));
+}
+
+void Driver::give_up_on(std::string_view deed) {
+  throw Unobservable(fmt::format("nothing can {} of the {}: {}", deed, session().model().name,
+                                 options_.bench.port.empty() ? "it has no such thing"
+                                 : session().rig() == nullptr
+                                     ? "that takes a rig, and there is none"
+                                     : "the rig does not offer that"));
+}
+
+void Driver::reset() {
+  const std::vector<Mismatch> problems = session().reset();
+  if (session().rig() != nullptr) {
+    session().rig()->take_findings();
+  }
+  findings_ = {};
+  if (!problems.empty()) {
+    throw Mismatch(problems.front());
+  }
+}
+
+void Driver::wait(double seconds) {
+  session().wait_until(session().link().now() + duration_of(seconds));
+}
+
+DisplayState Driver::see(const std::string& aspect) {
+  constexpr std::array<std::string_view, 9> kNames{"screen",    "glyphs",           "visibility",
+                                                   "cursor",    "cursor style",     "contrast",
+                                                   "backlight", "keypad backlight", "leds"};
+  constexpr std::array kAspects{
+      Aspect::codes,           Aspect::glyphs,           Aspect::display_on,
+      Aspect::cursor_position, Aspect::cursor_style,     Aspect::contrast,
+      Aspect::backlight,       Aspect::keypad_backlight, Aspect::leds};
+  Viewer viewer(session());
+  const Observation* seen = viewer.see(kAspects.at(choice_among("an aspect", aspect, kNames)));
+  if (seen == nullptr) {
+    give_up_on("see the " + aspect);
+  }
+  return seen->state;
+}
+
+FoldedFindings Driver::findings() {
+  Rig* rig = session().rig();
+  const auto fresh = rig != nullptr ? rig->take_findings() : std::nullopt;
+  if (!fresh) {
+    throw Unobservable("only a built-in model says which rules the host has broken");
+  }
+  for (const Finding& finding : *fresh) {
+    findings_.add(finding);
+  }
+  return findings_;
+}
+
+void Driver::set_key(const std::string& key, bool pressed) {
+  commands_of<Cfa635Commands>();
+  if (!session().set_key(key_named(key), pressed)) {
+    give_up_on("work the keys");
+  }
+}
+
+void Driver::set_jumper(bool closed) {
+  commands_of<Cfa63xCommands>();
+  if (!session().set_jumper(closed)) {
+    give_up_on("move the jumper");
+  }
+}
+
+void Driver::power_cycle() {
+  if (!session().power_cycle()) {
+    give_up_on("cut the power");
+  }
+  session().await_boot();
+}
+
+RunResult Driver::run(const Selection& selection) {
+  const std::vector<Case> cases = selection.cases(session().profile());
+  if (cases.empty()) {
+    throw InputError(fmt::format("no selected case is for the {} with firmware {}",
+                                 session().model().name, session().profile().name()));
+  }
+  return run_on(session(), cases, options_);
+}
+
+}  // namespace lcdspec
