@@ -3,6 +3,7 @@ project(lcdspec VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Conformance harness and fuzzer for Crystalfontz LCD modules")
 
 option(LCDSPEC_TESTS "Build the tests" OFF)
+option(LCDSPEC_PYTHON "Build the Python package" OFF)
 option(LCDSPEC_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 set(LCDSPEC_CAPTURES "" CACHE PATH "Folder of outside captures; tests that need it skip without it")
 
@@ -20,5 +21,8 @@ include(ci/cmake/parts.cmake)
 add_subdirectory(reference)
 add_subdirectory(harness)
 add_subdirectory(fuzz)
+if(LCDSPEC_PYTHON)
+  add_subdirectory(bindings)
+endif()
 
 include(ci/cmake/package.cmake)

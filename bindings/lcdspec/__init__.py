@@ -1,0 +1,85 @@
+"""Test Crystalfontz LCD modules, their drivers and the applications that use them.
+
+`Device` drives a module on a port or a built-in model, `Model` is a module on a
+virtual clock, and `Emulator` serves one on a pseudo-terminal. Times are in seconds.
+"""
+
+from . import _native
+from ._captures import decode
+from ._device import Device
+from ._display import Display
+from ._emulator import Emulator
+from ._errors import (
+    BenchError,
+    DeviceError,
+    Error,
+    ErrorReply,
+    InputError,
+    ParserFailure,
+    PortLost,
+    ReplyTimeout,
+    Unobservable,
+    UnsafeRequest,
+)
+from ._model import Bus, Model, Pins
+from ._packets import Packet, PacketDecoder, crc
+from ._parser_check import check_parser
+from ._runs import list_cases, run
+from ._values import (
+    Capture,
+    CaptureEntry,
+    Case,
+    CaseResult,
+    Cursor,
+    Failure,
+    Finding,
+    Identity,
+    KeyEvent,
+    Keypad,
+    Led,
+    RunResult,
+    State,
+    Status,
+)
+
+__version__ = _native.VERSION
+
+__all__ = [
+    "BenchError",
+    "Bus",
+    "Capture",
+    "CaptureEntry",
+    "Case",
+    "CaseResult",
+    "Cursor",
+    "Device",
+    "DeviceError",
+    "Display",
+    "Emulator",
+    "Error",
+    "ErrorReply",
+    "Failure",
+    "Finding",
+    "Identity",
+    "InputError",
+    "KeyEvent",
+    "Keypad",
+    "Led",
+    "Model",
+    "Packet",
+    "PacketDecoder",
+    "ParserFailure",
+    "Pins",
+    "PortLost",
+    "ReplyTimeout",
+    "RunResult",
+    "State",
+    "Status",
+    "Unobservable",
+    "UnsafeRequest",
+    "check_parser",
+    "crc",
+    "decode",
+    "list_cases",
+    "run",
+]

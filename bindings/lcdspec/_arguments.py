@@ -1,0 +1,76 @@
+"""Python's arguments as the extension takes them: empty or 0 where none was given."""
+
+import os
+from collections.abc import Iterable
+
+from . import _native
+from ._errors import InputError
+
+Data = bytes | bytearray | memoryview | Iterable[int]
+Path = str | os.PathLike[str]
+
+
+def path_bytes(path: Path | None) -> bytes:
+    """An empty path is refused: an unset variable must not turn a port into a model."""
+    if path is None:
+        return b""
+    encoded = os.fsencode(path)
+    if not encoded or b"\0" in encoded:
+        raise InputError(f"{os.fspath(path)!r} is not a usable name")
+    return encoded
+
+
+def in_range(name: str, value: int, low: int, high: int) -> int:
+    if not low <= value <= high:
+        raise InputError(f"{name} {value} is out of range ({low} to {high})")
+    return value
+
+
+def baud_number(baudrate: int | None) -> int:
+    return 0 if baudrate is None else in_range("baudrate", baudrate, 1, 10_000_000)
+
+
+def seed_number(seed: int) -> int:
+    return in_range("seed", seed, 0, 2**64 - 1)
+
+
+def name_list(names: str | Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def bench_options(
+    model: str | None = None,
+    port: Path | None = None,
+    *,
+    baudrate: int | None = None,
+    profile: Path | None = None,
+    rig: str | None = None,
+    allow_writes: bool = False,
+    timeout_scale: float = 1,
+    fault: str | None = None,
+    known: Path | None = None,
+) -> _native.Options:
+    if not 0.1 <= timeout_scale <= 100:
+        raise InputError(f"timeout_scale {timeout_scale} is out of range (0.1 to 100)")
+    rerun = [b"--allow-writes"] if allow_writes else []
+    for option, value in {
+        b"--port": path_bytes(port),
+        b"--baud": b"%d" % baudrate if baudrate else b"",
+        b"--profile": path_bytes(profile),
+        b"--rig": path_bytes(rig),
+        b"--timeout-scale": b"" if timeout_scale == 1 else b"%g" % timeout_scale,
+        b"--fault": path_bytes(fault),
+    }.items():
+        rerun += [option, value] if value else []
+    return _native.Options(
+        model or "",
+        path_bytes(profile),
+        path_bytes(known),
+        rerun,
+        path_bytes(port),
+        baud_number(baudrate),
+        path_bytes(rig),
+        allow_writes,
+        timeout_scale,
+        fault or "",
+    )

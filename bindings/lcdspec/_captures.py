@@ -1,0 +1,56 @@
+"""Captures of a serial line or a parallel bus."""
+
+import os
+from collections.abc import Iterable, Mapping
+
+from . import _native
+from ._arguments import Data, Path, baud_number, name_list, path_bytes
+from ._errors import InputError
+from ._values import Capture
+
+
+def decode(
+    capture: Path | Data,
+    model: str | None = None,
+    *,
+    baudrate: int | None = None,
+    profile: Path | None = None,
+    format: str | None = None,
+    signals: Mapping[str, str] | None = None,
+    active_low: Iterable[str] = (),
+    sample_rate: float | None = None,
+    start: str | None = None,
+    entries: bool = True,
+) -> Capture:
+    """Explains a capture as `lcdspec decode` does.
+
+    `capture` is a file, or for a serial module the bytes that one would hold. Only a
+    recording needs no `model`. `baudrate`, `profile` and `format` are for the serial
+    modules; `signals` (pin to name), `active_low`, `sample_rate` and `start` for a
+    bus. With `entries` false the listing is not kept, and memory stays bounded.
+    """
+    path, content = None, capture
+    if isinstance(content, (str, os.PathLike)):
+        path, content = path_bytes(content), b""
+    wiring = [f"{pin}={name}" for pin, name in (signals or {}).items()]
+    inverted = name_list(active_low)
+    if model and _native.model_facts(model, b"")[1]:
+        if baudrate is not None or profile or format:
+            raise InputError("baudrate, profile and format are for the serial modules")
+        if path is None:
+            raise InputError("a logic analyser's capture is read from a file")
+        rate = "" if sample_rate is None else f"{sample_rate:f}"
+        return _native.decode_logic(
+            path, model, wiring, inverted, rate, start or "", entries
+        )
+    if wiring or inverted or sample_rate is not None or start:
+        raise InputError("signals, active_low, sample_rate and start are for a bus")
+    return _native.decode_serial(
+        path,
+        content,
+        model or "",
+        path_bytes(profile),
+        baud_number(baudrate),
+        format or "",
+        entries,
+    )

@@ -1,0 +1,182 @@
+"""The executable models, on a virtual clock."""
+
+from . import _native
+from ._arguments import Data, Path, baud_number, path_bytes
+from ._display import Display
+from ._errors import InputError
+from ._values import Finding, State
+
+
+class Bus:
+    """A parallel bus by cycles: each call is one pulse of E, and takes no time.
+
+    In 4-bit mode a cycle carries half a byte, in its upper four bits. `chips` is for
+    the NT7108: "left", "right", "both" or "none".
+    """
+
+    def __init__(self, model: _native.BusModel) -> None:
+        self._model = model
+
+    def write_instruction(self, value: int, chips: str = "both") -> None:
+        """A write with RS low."""
+        self._model.write(False, value, chips)
+
+    def write_data(self, value: int, chips: str = "both") -> None:
+        """A write with RS high."""
+        self._model.write(True, value, chips)
+
+    def read_status(self, chips: str = "left") -> int:
+        """A read with RS low. Bit 7 is the busy flag."""
+        return self._model.read(False, chips)
+
+    def read_data(self, chips: str = "left") -> int:
+        """A read with RS high."""
+        return self._model.read(True, chips)
+
+
+class Pins:
+    """A parallel bus by edges, checked against the datasheet's timing table.
+
+    The pins are "d0" to "d7", "e", "rs", "rw", "cs1", "cs2" and "rst"; at first only
+    "rst" is high. Each call takes the model's `access_time`.
+    """
+
+    def __init__(self, model: _native.BusModel) -> None:
+        self._model = model
+
+    def set(self, pin: str, high: bool) -> None:
+        """Drives one pin."""
+        self._model.set_pin(pin, bool(high))
+
+    def get(self, pin: str) -> bool:
+        """Reads one pin. While "rw" is high, the data lines are the module's."""
+        return self._model.get_pin(pin)
+
+    def set_data(self, value: int, mask: int = 0xFF) -> None:
+        """Drives the data lines of `mask` together, as on one port."""
+        self._model.set_data(value, mask)
+
+    def get_data(self) -> int:
+        """Reads the eight data lines together."""
+        return self._model.get_data()
+
+
+class Model(Display):
+    """A module that has finished booting. Its clock moves only when it is told to.
+
+    A serial model can stand in for a pyserial port. Looking at one first lets it work
+    through its input buffer, which may move the clock. The ST7066U and NT7108 are
+    driven through `bus` or `pins`.
+
+    `profile` is a firmware's name or file, and `fault` one of `lcdspec list faults`.
+    """
+
+    def __init__(
+        self,
+        model: str,
+        *,
+        baudrate: int | None = None,
+        profile: Path | None = None,
+        fault: str | None = None,
+        access_time: float = 10e-9,
+    ) -> None:
+        self._name, on_a_bus = _native.model_facts(model, path_bytes(profile))
+        self._output = bytearray()
+        self._model: _native.SerialModel | _native.BusModel
+        if not on_a_bus:
+            self._model = _native.SerialModel(
+                model, path_bytes(profile), baud_number(baudrate), fault or ""
+            )
+        elif baudrate is None:
+            self._model = _native.BusModel(model, fault or "", access_time)
+        else:
+            raise InputError(f"the {self._name} is on a bus, and has no baud rate")
+
+    def __repr__(self) -> str:
+        return f"<Model {self._name} at {self.now:g} s>"
+
+    def write(self, data: Data) -> int:
+        """Sends bytes back to back, which takes their time on the wire."""
+        return self._serial().write(data)
+
+    def read(self, size: int = -1) -> bytes:
+        """Up to `size` of the bytes that the module has sent, or by default all."""
+        waiting = self.in_waiting
+        taken = bytes(self._output[: waiting if size < 0 else size])
+        del self._output[: len(taken)]
+        return taken
+
+    @property
+    def in_waiting(self) -> int:
+        """How many bytes `read` has to give."""
+        self._output += self._serial().take_output()
+        return len(self._output)
+
+    def press(self, key: str) -> None:
+        """Holds a CFA635's key down: up, down, left, right, enter or exit."""
+        self._serial().set_key(key, True)
+
+    def release(self, key: str) -> None:
+        """Lets go of a key."""
+        self._serial().set_key(key, False)
+
+    def set_jumper(self, closed: bool) -> None:
+        """Moves JPK of a CFA632 or CFA634, which is read at boot."""
+        self._serial().set_jumper(closed)
+
+    @property
+    def bus(self) -> Bus:
+        """The parallel bus, by cycles."""
+        return Bus(self._parallel())
+
+    @property
+    def pins(self) -> Pins:
+        """The parallel bus, by edges."""
+        return Pins(self._parallel())
+
+    @property
+    def pixels(self) -> list[str]:
+        """The NT7108's glass by row: "#" is lit, "." is not."""
+        if not (pixels := self.state.pixels):
+            raise InputError(f"the {self._name} shows characters; look at its rows")
+        return pixels
+
+    def advance(self, seconds: float) -> None:
+        """Lets time pass."""
+        self._model.advance(seconds)
+
+    @property
+    def now(self) -> float:
+        """The time since the model was made."""
+        return self._model.now()
+
+    def power_cycle(self) -> None:
+        """Cuts the power and brings it back. The module then needs time to boot."""
+        self._model.power_cycle()
+
+    def finish(self) -> None:
+        """The host has stopped: what it left unfinished becomes a finding."""
+        self._model.finish()
+
+    @property
+    def findings(self) -> list[Finding]:
+        """The rules that the host has broken, with repeats folded."""
+        return self._model.findings()
+
+    @property
+    def state(self) -> State:
+        """The whole display as it is now."""
+        return self._model.state()
+
+    def _see(self, aspect: str) -> State:
+        return self.state
+
+    def _serial(self) -> _native.SerialModel:
+        if isinstance(self._model, _native.BusModel):
+            raise InputError(f"the {self._name} has no serial line; use bus or pins")
+        return self._model
+
+    def _parallel(self) -> _native.BusModel:
+        if isinstance(self._model, _native.SerialModel):
+            raise InputError(f"the {self._name} has no parallel bus; use write()")
+        return self._model

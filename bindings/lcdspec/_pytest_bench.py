@@ -1,0 +1,86 @@
+"""What the --lcd options ask for, and the one port of a pytest session."""
+
+import dataclasses
+import signal
+import threading
+from typing import Any
+
+import pytest
+
+from . import _native
+from ._arguments import bench_options
+from ._device import Device
+from ._errors import Error
+from ._values import Identity
+
+DEFAULT_MODEL = "cfa635"
+PROPERTY_PREFIX = "lcd_"
+
+
+class Bench:
+    """Raises `InputError` for options that cannot work."""
+
+    def __init__(self, config: pytest.Config) -> None:
+        self.options: dict[str, Any] = {
+            "port": config.option.lcd_port,
+            "baudrate": config.option.lcd_baud,
+            "profile": config.option.lcd_profile,
+            "rig": config.option.lcd_rig,
+            "allow_writes": config.option.lcd_allow_writes,
+            "timeout_scale": config.option.lcd_timeout_scale,
+            "fault": config.option.lcd_fault,
+        }
+        self.has_port = config.option.lcd_port is not None
+        self.model = bench_options(config.option.lcd_model, **self.options).model()
+        if self.model is None and (self.has_port or self.options["rig"]):
+            self.model = bench_options(DEFAULT_MODEL, **self.options).model()
+        self._device: Device | None = None
+        self._failure: Error | None = None
+
+    def model_for(self, item: pytest.Item) -> str:
+        """Skips a test whose lcd_model marker names only other modules."""
+        marker = item.get_closest_marker("lcd_model")
+        names = marker.args if marker else ()
+        wanted = [_native.model_facts(name, b"")[0] for name in names]
+        if self.model and wanted and self.model not in wanted:
+            pytest.skip(f"it is for the {' or '.join(wanted)}, not the {self.model}")
+        return self.model or (wanted[0] if wanted else DEFAULT_MODEL)
+
+    def port_device(self) -> Device:
+        """Opened once. A failure is kept, as finding it out takes seconds."""
+        if self._failure is not None:
+            raise self._failure.with_traceback(None)
+        if self._device is None or not self._device.is_open:
+            try:
+                self._device = Device(self.model or DEFAULT_MODEL, **self.options)
+            except Error as failure:
+                self._failure = failure
+                raise
+            treat_termination_as_ctrl_c()
+        return self._device
+
+    def close(self) -> None:
+        if self._device is not None:
+            self._device.close()
+            if signal.getsignal(signal.SIGTERM) is interrupt:
+                signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+BENCH = pytest.StashKey[Bench]()
+
+
+def interrupt(*details: object) -> None:
+    raise KeyboardInterrupt
+
+
+def treat_termination_as_ctrl_c() -> None:
+    """So that a cancelled CI job still puts the module back."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if in_main_thread and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL:
+        signal.signal(signal.SIGTERM, interrupt)
+
+
+def record_identity(item: pytest.Item, identity: Identity) -> None:
+    for name, value in dataclasses.asdict(identity).items():
+        if value:
+            item.user_properties.append((PROPERTY_PREFIX + name, str(value)))

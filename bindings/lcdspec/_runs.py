@@ -1,0 +1,61 @@
+"""Scenarios and the built-in suite."""
+
+from collections.abc import Iterable
+
+from . import _native
+from ._arguments import Path, bench_options, name_list, path_bytes
+from ._values import Case, RunResult
+
+
+def select(
+    scenarios: Iterable[Path], text: str | None, only: Iterable[str]
+) -> _native.Selection:
+    return _native.Selection(list(map(path_bytes, scenarios)), name_list(only), text)
+
+
+def run(
+    *scenarios: Path,
+    text: str | None = None,
+    only: Iterable[str] = (),
+    model: str | None = None,
+    port: Path | None = None,
+    baudrate: int | None = None,
+    profile: Path | None = None,
+    rig: str | None = None,
+    allow_writes: bool = False,
+    timeout_scale: float = 1,
+    fault: str | None = None,
+    known: Path | None = None,
+) -> RunResult:
+    """Runs scenarios as `lcdspec run` does; with none, the built-in suite.
+
+    Each of `scenarios` is a file, a folder, or the start of the ids of built-in cases.
+    `text` is a scenario itself, `only` narrows the choice by the starts of ids, and
+    `known` is a file of known deviations. The other arguments are those of `Device`.
+
+    Trouble at the bench raises nothing: it is in the result's `stopped`.
+    """
+    options = bench_options(
+        model,
+        port,
+        baudrate=baudrate,
+        profile=profile,
+        rig=rig,
+        allow_writes=allow_writes,
+        timeout_scale=timeout_scale,
+        fault=fault,
+        known=known,
+    )
+    return select(scenarios, text, only).run(options)
+
+
+def list_cases(
+    *scenarios: Path,
+    text: str | None = None,
+    only: Iterable[str] = (),
+    model: str | None = None,
+    profile: Path | None = None,
+) -> list[Case]:
+    """The cases that `run` would run on the built-in models."""
+    options = bench_options(model, profile=profile)
+    return select(scenarios, text, only).cases(options, False)

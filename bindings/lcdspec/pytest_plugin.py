@@ -1,0 +1,191 @@
+"""The pytest plugin, which pytest finds by its entry point."""
+
+import contextlib
+from collections.abc import Callable, Generator, Iterator
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pytest
+
+from ._device import Device
+from ._display import Display
+from ._emulator import Emulator
+from ._errors import Error, InputError, Unobservable, UnsafeRequest
+from ._pytest_bench import BENCH, PROPERTY_PREFIX, Bench, record_identity
+from ._pytest_scenarios import ScenarioCase, ScenarioFile
+from ._values import Rows
+
+# Under pytest-xdist, the tests of one group all go to the same worker.
+PORT_GROUP = "lcd-port"
+
+Hook = TypeVar("Hook")
+
+
+def hook(**options: Any) -> Callable[[Hook], Hook]:
+    """Older versions of pytest.hookimpl have no types."""
+    decorator: Callable[[Hook], Hook] = pytest.hookimpl(**options)
+    return decorator
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    add = parser.getgroup("lcdspec", "Crystalfontz LCD modules").addoption
+    add("--lcd-model", metavar="MODEL", help="cfa632, cfa634 or cfa635 (the default)")
+    add("--lcd-port", metavar="PORT", help="test the module there, not a built-in one")
+    add("--lcd-baud", metavar="N", type=int, help="the rate to use, or to try first")
+    add("--lcd-rig", metavar="CMD", help="a command that sees the glass, presses keys")
+    add("--lcd-profile", metavar="NAME|FILE", help="the module's firmware")
+    add("--lcd-fault", metavar="NAME", help="give the built-in model a fault")
+    add(
+        "--lcd-allow-writes",
+        action="store_true",
+        help="let the non-volatile memory of the module on the port be written",
+    )
+    add(
+        "--lcd-timeout-scale",
+        metavar="X",
+        type=float,
+        default=1,
+        help="multiply every timeout, for slow USB stacks",
+    )
+
+
+@hook(tryfirst=True)
+def pytest_configure(config: pytest.Config) -> None:
+    config.addinivalue_line(
+        "markers", "lcd_model(*names): the test is for these LCD modules only"
+    )
+    try:
+        config.stash[BENCH] = Bench(config)
+    except InputError as error:
+        raise pytest.UsageError(f"in the --lcd options: {error}") from None
+    if config.stash[BENCH].has_port:
+        keep_port_in_one_worker(config)
+    if not hasattr(config, "workerinput"):
+        config.pluginmanager.register(SuiteProperties(config))
+
+
+def keep_port_in_one_worker(config: pytest.Config) -> None:
+    mode = config.getoption("dist", "no")
+    if hasattr(config, "workerinput"):
+        config.option.loadgroup = True
+    elif mode in ("load", "worksteal"):
+        config.option.dist = "loadgroup"
+    elif mode not in ("no", "loadgroup"):
+        raise pytest.UsageError(
+            f"--dist={mode} would have several workers share --lcd-port; "
+            "use --dist=loadgroup"
+        )
+
+
+@hook(tryfirst=True)
+def pytest_collection_modifyitems(
+    config: pytest.Config, items: list[pytest.Item]
+) -> None:
+    if not (config.stash[BENCH].has_port and hasattr(config, "workerinput")):
+        return
+    for item in items:
+        if isinstance(item, ScenarioCase) or "lcd" in getattr(item, "fixturenames", ()):
+            item.add_marker(pytest.mark.xdist_group(PORT_GROUP), append=False)
+
+
+def pytest_collect_file(
+    file_path: Path, parent: pytest.Collector
+) -> pytest.Collector | None:
+    if file_path.suffix.lower() != ".lcd":
+        return None
+    collector: pytest.Collector = ScenarioFile.from_parent(parent, path=file_path)
+    return collector
+
+
+def pytest_sessionfinish(session: pytest.Session) -> None:
+    session.config.stash[BENCH].close()
+
+
+@pytest.fixture
+def lcd(request: pytest.FixtureRequest) -> Iterator[Device]:
+    """An `lcdspec.Device` in the known state: a new model, or that on --lcd-port."""
+    bench = request.config.stash[BENCH]
+    model = bench.model_for(request.node)
+    with contextlib.ExitStack() as cleanup:
+        if bench.has_port:
+            device = bench.port_device()
+        else:
+            device = cleanup.enter_context(Device(model, **bench.options))
+        record_identity(request.node, device.identity)
+        device.reset()
+        yield device
+
+
+@pytest.fixture
+def lcd_emulator(request: pytest.FixtureRequest) -> Iterator[Emulator]:
+    """A new `lcdspec.Emulator` of --lcd-model, whose port your program can open."""
+    bench = request.config.stash[BENCH]
+    options = {name: bench.options[name] for name in ("baudrate", "profile", "fault")}
+    with Emulator(bench.model_for(request.node), **options) as emulator:
+        yield emulator
+
+
+@hook(hookwrapper=True)
+def pytest_runtest_makereport(
+    item: pytest.Item, call: pytest.CallInfo[None]
+) -> Generator[None, Any, None]:
+    report: pytest.TestReport = (yield).get_result()
+    if call.excinfo is None:
+        return
+    error = call.excinfo.value
+    if report.failed and isinstance(error, (Unobservable, UnsafeRequest)):
+        report.outcome = "skipped"
+        mark_as_skipped_at(item, report, f"Skipped: {error}")
+    elif report.skipped and isinstance(report.longrepr, tuple):
+        if Path(report.longrepr[0]).parent == Path(__file__).parent:
+            mark_as_skipped_at(item, report, report.longrepr[2])
+    elif report.failed and call.when == "call":
+        add_screens(item, report)
+
+
+def mark_as_skipped_at(item: pytest.Item, report: pytest.TestReport, why: str) -> None:
+    path, line, _ = item.reportinfo()
+    report.longrepr = (str(path), (line or 0) + 1, why)
+
+
+def add_screens(item: pytest.Item, report: pytest.TestReport) -> None:
+    add_section = getattr(report.longrepr, "addsection", None)
+    for name, value in getattr(item, "funcargs", {}).items():
+        if add_section and isinstance(value, Display):
+            try:
+                picture = str(value._see("screen"))
+            except Error as error:
+                picture = f"(not seen: {error})"
+            add_section(f"screen of {name}", picture)
+
+
+def pytest_assertrepr_compare(op: str, left: object, right: object) -> list[str] | None:
+    actual, expected = (left, right) if isinstance(left, Rows) else (right, left)
+    if op != "==" or not isinstance(actual, Rows) or not isinstance(expected, list):
+        return None
+    if not all(isinstance(row, str) and row.isprintable() for row in expected):
+        return None
+    width = len(actual[0]) + 2
+    lines = ["the screen is as expected", f"  {'actual':{width}}  expected"]
+    for got, wanted in zip_longest(actual, expected):
+        shown = ["(no row)" if row is None else f"|{row}|" for row in (got, wanted)]
+        lines.append(f"{' ' if got == wanted else '!'} {shown[0]:{width}}  {shown[1]}")
+    return lines
+
+
+class SuiteProperties:
+    """Lifts the device's identity from the tests, of any worker, to the JUnit suite."""
+
+    def __init__(self, config: pytest.Config) -> None:
+        self._config = config
+        self._recorded: set[tuple[str, object]] = set()
+
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        for name, value in report.user_properties:
+            is_ours = str(name).startswith(PROPERTY_PREFIX) and isinstance(value, str)
+            if is_ours and (name, value) not in self._recorded:
+                self._recorded.add((name, value))
+                for plugin in self._config.pluginmanager.get_plugins():
+                    if hasattr(plugin, "add_global_property"):
+                        plugin.add_global_property(name, value)

@@ -1,0 +1,197 @@
+// Packets, captures, and the check of a driver's parser.
+#include <fmt/core.h>
+
+#include "bindings/native/parts.h"
+#include "harness/bus/bus_decode.h"
+#include "harness/capture/capture_file.h"
+#include "harness/capture/decoder.h"
+#include "harness/device/packet_text.h"
+#include "harness/parser_check/parser_check.h"
+#include "harness/support/interrupt.h"
+
+namespace lcdspec::python {
+namespace {
+
+Packet make_packet(int type, const Bytes& data) {
+  if (data.size() > kMaxDataLength) {
+    throw InputError(
+        fmt::format("a packet holds up to {} data bytes, not {}", kMaxDataLength, data.size()));
+  }
+  return Packet(byte_in_range("type", type, 0, 255), data);
+}
+
+py::tuple split_type(std::uint8_t type) {
+  constexpr std::array kKindsInOrder{"command", "reply", "report", "error"};
+  return py::make_tuple(kKindsInOrder.at(static_cast<std::size_t>(kind_of(type)) >> 6),
+                        code_of(type));
+}
+
+// Python objects are made only once the decoder has finished, as making one can run any code.
+class StreamDecoder {
+ public:
+  py::list feed(const Bytes& bytes, bool last) {
+    std::vector<Packet> packets;
+    const auto keep = [&](const Frame& frame) { packets.push_back(frame.packet()); };
+    const auto count = [this](const Skipped& /*skipped*/) { ++skipped_; };
+    decoder_.feed(bytes, keep, count);
+    if (last) {
+      decoder_.flush(keep, count);
+    }
+    py::list found;
+    for (const Packet& packet : packets) {
+      found.append(py::make_tuple(packet.type(), to_python(packet.data())));
+    }
+    return found;
+  }
+
+  py::object pending() const { return to_python(decoder_.pending()); }
+  std::uint64_t skipped() const { return skipped_; }
+
+ private:
+  PacketDecoder decoder_;
+  std::uint64_t skipped_ = 0;
+};
+
+class KeptListing final : public Listing {
+ public:
+  explicit KeptListing(bool keeps_entries) : keeps_entries_(keeps_entries) {}
+
+  void begin(const CaptureHeading& heading) override { heading_ = heading; }
+  void add(const ListingEntry& entry) override {
+    throw_if_interrupted();
+    if (keeps_entries_) {
+      entries_.push_back({entry.offset, entry.time, std::string(entry.kind), entry.code,
+                          std::string(entry.name), Bytes(entry.data.begin(), entry.data.end())});
+    }
+  }
+
+  py::object capture(const DecodeResult& result) const {
+    const py::object entry_type = value_type("CaptureEntry");
+    py::list entries;
+    for (const Entry& entry : entries_) {
+      entries.append(entry_type(entry.offset, to_python(entry.time), entry.kind, entry.code,
+                                to_python(entry.name), entry.data));
+    }
+    return value_type("Capture")(heading_.format, entries, to_python(result.findings),
+                                 to_python(result.state),
+                                 to_python(heading_.notes) + to_python(result.notes));
+  }
+
+ private:
+  struct Entry {
+    std::uint64_t offset;
+    std::optional<Duration> time;
+    std::string kind;
+    std::optional<std::uint8_t> code;
+    std::string name;
+    Bytes data;
+  };
+
+  bool keeps_entries_;
+  CaptureHeading heading_;
+  std::vector<Entry> entries_;
+};
+
+// The capture is `content`, unless there is a `path`.
+py::object decode_serial(const std::optional<std::string>& path, const Bytes& content,
+                         const std::string& model, const std::string& profile, unsigned baud,
+                         const std::string& format, bool keeps_entries) {
+  DecodeOptions options{.baud = baud, .profile_is_default = profile.empty()};
+  if (path) {
+    options.name = capture_name(*path);
+  }
+  if (!model.empty() || !profile.empty()) {
+    options.profile = profile_of(model, profile);
+  }
+  if (!format.empty()) {
+    options.format = parse_capture_format(format);
+  }
+  KeptListing listing(keeps_entries);
+  DecodedCapture decoded;
+  run_without_gil([&] {
+    decoded = decode_capture(path ? open_capture(*path) : read_from(content), options, listing);
+  });
+  if (decoded.size == 0) {
+    throw InputError(options.name + " holds no traffic, so there is nothing to judge");
+  }
+  return listing.capture(decoded);
+}
+
+py::object decode_logic(const std::string& path, const std::string& model,
+                        std::vector<std::string> signals, std::vector<std::string> active_low,
+                        const std::string& sample_rate, const std::string& start,
+                        bool keeps_entries) {
+  const BusDecodeOptions options =
+      parse_bus_decode_options({std::move(signals), std::move(active_low)}, sample_rate, start);
+  KeptListing listing(keeps_entries);
+  DecodeResult decoded;
+  run_without_gil([&] {
+    decoded = decode_bus(*open_logic_capture(path, options.sample_rate), find_model(model), options,
+                         listing);
+  });
+  return listing.capture(decoded);
+}
+
+// `adapter.feed(bytes)` gives a list of (type, data), or a str that describes a crash.
+class PythonParser final : public ParserUnderTest {
+ public:
+  explicit PythonParser(py::object adapter) : adapter_(std::move(adapter)) {}
+
+  void reset() override { adapter_.attr("reset")(); }
+
+  void poll(ParserLine& line) override {
+    const py::object outcome = adapter_.attr("feed")(to_python(line.take(line.waiting().size())));
+    if (py::isinstance<py::str>(outcome)) {
+      throw ParserCrash(outcome.cast<std::string>());
+    }
+    for (const py::handle packet : outcome) {
+      const auto [type, data] = packet.cast<std::pair<std::uint8_t, Bytes>>();
+      line.deliver(type, data);
+    }
+  }
+
+ private:
+  py::object adapter_;
+};
+
+py::object check_python_parser(py::object adapter, std::uint64_t seed, std::size_t streams,
+                               int max_length, int max_code, const Bytes& exempt_types) {
+  ParserCheckOptions options{.seed = seed, .random_streams = streams};
+  options.contract.limit_length(byte_in_range("max_length", max_length, 0, kMaxDataLength));
+  options.contract.limit_code(byte_in_range("max_code", max_code, 0, ParserContract::kMaxCode));
+  for (const std::uint8_t type : exempt_types) {
+    options.contract.exempt_type(type);
+  }
+  PythonParser parser(std::move(adapter));
+  const std::optional<ParserFailure> failure = check_parser(parser, options);
+  if (!failure) {
+    return py::none();
+  }
+  // So that the adapter is left with the traceback of the shrunk stream.
+  run_trial(parser, failure->stream, options.contract);
+  return py::make_tuple(to_python(describe(*failure)), to_string(failure->finding.fault),
+                        to_python(failure->stream.pieces()));
+}
+
+}  // namespace
+
+void add_decoding(py::module_& module) {
+  module.def("crc", [](const Bytes& bytes) { return crc(bytes); });
+  module.def("split_type", &split_type);
+  module.def("packet_data",
+             [](int type, const Bytes& data) { return to_python(make_packet(type, data).data()); });
+  module.def("packet_wire",
+             [](int type, const Bytes& data) { return to_python(make_packet(type, data).wire()); });
+  module.def("describe_packet",
+             [](int type, const Bytes& data) { return describe(make_packet(type, data)); });
+  py::class_<StreamDecoder>(module, "Decoder")
+      .def(py::init())
+      .def("feed", &StreamDecoder::feed)
+      .def("pending", &StreamDecoder::pending)
+      .def("skipped", &StreamDecoder::skipped);
+  module.def("decode_serial", &decode_serial);
+  module.def("decode_logic", &decode_logic);
+  module.def("check_parser", &check_python_parser);
+}
+
+}  // namespace lcdspec::python

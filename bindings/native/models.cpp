@@ -1,0 +1,198 @@
+// Models on a virtual clock, and the emulator. A model's calls keep the GIL, which is their lock.
+#include <fmt/core.h>
+
+#include "bindings/native/parts.h"
+#include "harness/diagnosis/diagnosis.h"
+#include "harness/emulator/emulator.h"
+#include "harness/faults/faults.h"
+#include "lcdspec/bus_pins.h"
+
+namespace lcdspec::python {
+namespace {
+
+void require_part(bool present, std::string_view model, std::string_view part) {
+  if (!present) {
+    throw InputError(fmt::format("the {} has no {}", model, part));
+  }
+}
+
+struct Outcome final : Listener {
+  void on_output(ByteSpan bytes, unsigned /*baud*/) override {
+    output.insert(output.end(), bytes.begin(), bytes.end());
+  }
+  void on_finding(const Finding& finding) override { findings.add(finding); }
+
+  Bytes output;
+  FoldedFindings findings;
+};
+
+class SerialModel {
+ public:
+  SerialModel(const std::string& model, const std::string& firmware, unsigned baud,
+              const std::string& fault) {
+    const Profile profile = profile_of(model, firmware);
+    name_ = profile.model->name;
+    device_ = with_unpaced_diagnosis(make_device({profile, baud}, fault), profile);
+  }
+
+  std::size_t write(const Bytes& bytes) {
+    device_->receive(bytes, outcome_);
+    return bytes.size();
+  }
+  Bytes take_output() { return std::exchange(outcome_.output, {}); }
+  void advance(double seconds) { device_->advance(duration_of(seconds), outcome_); }
+  void finish() { device_->flush(outcome_); }
+  void power_cycle() { device_->power_cycle(); }
+  void set_jumper(bool closed) { require_part(device_->set_jumper(closed), name_, "jumper"); }
+  void set_key(const std::string& key, bool pressed) {
+    require_part(device_->set_key(key_named(key), pressed, outcome_), name_, "keys");
+  }
+
+  py::object now() const { return to_python(device_->now()); }
+  py::object state() {
+    device_->drain(outcome_);
+    return to_python(device_->state());
+  }
+  py::object findings() {
+    device_->drain(outcome_);
+    return to_python(outcome_.findings);
+  }
+
+ private:
+  std::string_view name_;
+  std::unique_ptr<Device> device_;
+  Outcome outcome_;
+};
+
+class BusModel {
+ public:
+  BusModel(const std::string& model, const std::string& fault, double access_time)
+      : controller_(make_bus_controller(find_model(model), fault)),
+        pins_(*controller_, outcome_, duration_of(access_time)) {}
+
+  void write(bool data, int value, const std::string& chips) {
+    controller_->write(register_for(data), byte_in_range("value", value, 0, 255), outcome_,
+                       chips_named(chips));
+  }
+  int read(bool data, const std::string& chips) {
+    return controller_->read(register_for(data), outcome_, chips_named(chips));
+  }
+
+  void set_pin(const std::string& pin, bool high) { pins_.set(pin_named(pin), high); }
+  bool get_pin(const std::string& pin) { return pins_.get(pin_named(pin)); }
+  void set_data(int value, int mask) {
+    pins_.set_data(byte_in_range("value", value, 0, 255), byte_in_range("mask", mask, 0, 255));
+  }
+  int get_data() { return pins_.get_data(); }
+
+  void advance(double seconds) { pins_.delay(duration_of(seconds)); }
+  void finish() { pins_.flush(); }
+  void power_cycle() { controller_->power_cycle(); }
+
+  py::object now() const { return to_python(pins_.now()); }
+  py::object state() const { return to_python(controller_->state()); }
+  py::object findings() const { return to_python(outcome_.findings); }
+
+ private:
+  static Register register_for(bool data) { return data ? Register::data : Register::instruction; }
+
+  static Chips chips_named(const std::string& name) {
+    constexpr std::array<std::string_view, 4> kInOrder{"none", "left", "right", "both"};
+    return static_cast<Chips>(choice_among("a choice of chips", name, kInOrder));
+  }
+
+  static Pin pin_named(const std::string& name) {
+    std::array<std::string_view, kPinCount> names;
+    for (std::size_t pin = 0; pin < names.size(); ++pin) {
+      names.at(pin) = to_string(static_cast<Pin>(pin));
+    }
+    return static_cast<Pin>(choice_among("a pin", name, names));
+  }
+
+  std::unique_ptr<BusController> controller_;
+  Outcome outcome_;
+  BusPins pins_;
+};
+
+template <class Model>
+py::class_<Model> model_class(py::module_& module, const char* name) {
+  return py::class_<Model>(module, name)
+      .def("advance", &Model::advance)
+      .def("finish", &Model::finish)
+      .def("power_cycle", &Model::power_cycle)
+      .def("now", &Model::now)
+      .def("state", &Model::state)
+      .def("findings", &Model::findings);
+}
+
+std::unique_ptr<Emulator> start_emulator(const std::string& model, const std::string& profile,
+                                         unsigned baud, const std::string& fault,
+                                         const std::string& link, const std::string& record) {
+  return std::make_unique<Emulator>(EmulatorOptions{.profile = profile_of(model, profile),
+                                                    .baud = baud,
+                                                    .fault = fault,
+                                                    .link = link,
+                                                    .record_file = record});
+}
+
+py::object summarise(Emulator& emulator) {
+  EmulatorSummary summary;
+  run_without_gil([&] { summary = emulator.summary(); });
+  return py::make_tuple(summary.bytes_received, to_python(summary.findings));
+}
+
+void add_emulator(py::module_& module) {
+  py::class_<Emulator>(module, "Emulator")
+      .def(py::init(&start_emulator))
+      .def("port", [](Emulator& self) { return to_python(bytes_of(self.port())); })
+      .def("summary", &summarise)
+      .def("state",
+           [](Emulator& self, bool settled) {
+             return blocking([&] { return settled ? self.state() : self.glance(); });
+           })
+      .def("set_key",
+           [](Emulator& self, const std::string& key, bool pressed) {
+             run_without_gil([&] {
+               require_part(self.set_key(key_named(key), pressed), self.glance().model, "keys");
+             });
+           })
+      .def("set_jumper",
+           [](Emulator& self, bool closed) {
+             run_without_gil(
+                 [&] { require_part(self.set_jumper(closed), self.glance().model, "jumper"); });
+           })
+      .def("power_cycle",
+           [](Emulator& self) { return blocking([&] { return self.power_cycle(); }); })
+      .def("set_line_faults",
+           [](Emulator& self, const std::vector<std::string>& choices, std::uint64_t seed) {
+             run_without_gil([&] { self.set_line_faults(parse_line_faults(choices, seed)); });
+           })
+      .def("stop", [](Emulator& self) { run_without_gil([&] { self.stop(); }); });
+}
+
+}  // namespace
+
+void add_models(py::module_& module) {
+  module.def("check_time", [](double seconds) { duration_of(seconds); });
+  module.def("model_facts", [](const std::string& model, const std::string& profile) {
+    const ModelInfo& info = *profile_of(model, profile).model;
+    return py::make_tuple(info.name, info.protocol == Protocol::bus);
+  });
+  model_class<SerialModel>(module, "SerialModel")
+      .def(py::init<const std::string&, const std::string&, unsigned, const std::string&>())
+      .def("write", &SerialModel::write)
+      .def("take_output", &SerialModel::take_output)
+      .def("set_key", &SerialModel::set_key)
+      .def("set_jumper", &SerialModel::set_jumper);
+  model_class<BusModel>(module, "BusModel")
+      .def(py::init<const std::string&, const std::string&, double>())
+      .def("write", &BusModel::write)
+      .def("read", &BusModel::read)
+      .def("set_pin", &BusModel::set_pin)
+      .def("get_pin", &BusModel::get_pin)
+      .def("set_data", &BusModel::set_data)
+      .def("get_data", &BusModel::get_data);
+  add_emulator(module);
+}
+
+}  // namespace lcdspec::python

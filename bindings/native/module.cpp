@@ -1,0 +1,64 @@
+#include "bindings/native/parts.h"
+#include "harness/driver/driver.h"
+
+namespace lcdspec::python {
+namespace {
+
+void raise_as(const char* type, const std::string& message) {
+  PyErr_SetObject(py::module_::import("lcdspec._errors").attr(type).ptr(),
+                  to_python(message).ptr());
+}
+
+const char* type_for(Mismatch::Kind kind) {
+  switch (kind) {
+    case Mismatch::Kind::refused:
+      return "ErrorReply";
+    case Mismatch::Kind::silent:
+    case Mismatch::Kind::late:
+      return "ReplyTimeout";
+    default:
+      return "DeviceError";
+  }
+}
+
+// The harness speaks of the command's options.
+std::string with_python_option(std::string message) {
+  constexpr std::string_view kOption = "--allow-writes";
+  if (const std::size_t place = message.find(kOption); place != std::string::npos) {
+    message.replace(place, kOption.size(), "allow_writes=True, or in pytest --lcd-allow-writes");
+  }
+  return message;
+}
+
+void translate_exception(std::exception_ptr thrown) {
+  try {
+    std::rethrow_exception(std::move(thrown));
+  } catch (const Mismatch& error) {
+    raise_as(type_for(error.kind), error.what());
+  } catch (const PortLost& error) {
+    raise_as("PortLost", error.what());
+  } catch (const BenchError& error) {
+    raise_as("BenchError", error.what());
+  } catch (const UnsafeRequest& error) {
+    raise_as("UnsafeRequest", with_python_option(error.what()));
+  } catch (const Unobservable& error) {
+    raise_as("Unobservable", error.what());
+  } catch (const InputError& error) {
+    raise_as("InputError", error.what());
+  } catch (const std::invalid_argument& error) {
+    raise_as("InputError", error.what());
+  }
+}
+
+}  // namespace
+}  // namespace lcdspec::python
+
+PYBIND11_MODULE(_native, module) {
+  using namespace lcdspec::python;
+  module.attr("VERSION") = LCDSPEC_VERSION;
+  py::register_local_exception_translator(translate_exception);
+  route_interrupts();
+  add_decoding(module);
+  add_devices(module);
+  add_models(module);
+}

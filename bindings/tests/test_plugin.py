@@ -1,0 +1,216 @@
+"""The pytest plugin, in pytest processes of its own."""
+
+import signal
+from xml.etree import ElementTree
+
+import pytest
+
+from lcdspec import Emulator
+
+GREETING = """
+def test_greeting(lcd):
+    lcd.clear()
+    lcd.write_text(17, 3, "end")
+    assert lcd.rows[3] == " " * 17 + "end"
+"""
+
+SCENARIO = """model cfa635
+
+case it echoes
+  command 0x00 "hi"
+  expect reply 0x40 "hi"
+
+case the cursor moves
+  command 0x0B 01 02
+  expect cursor 1 2
+
+case the flash is written
+  command 0x02 00*16
+"""
+
+
+def on_port(emulator):
+    return (
+        f"--lcd-model={emulator.model}",
+        f"--lcd-port={emulator.port}",
+        "--lcd-timeout-scale=20" if emulator.model == "cfa635" else "-q",
+    )
+
+
+@pytest.mark.parametrize("model", ["cfa635", "cfa634"])
+def test_the_greeting_passes_on_the_model(project, model):
+    project.add("test_it.py", GREETING)
+    assert "1 passed" in project.pytest(f"--lcd-model={model}")
+
+
+def test_the_greeting_passes_over_a_pty_and_the_identity_is_recorded(project):
+    project.add("test_it.py", GREETING)
+    with Emulator("cfa635", profile="v1.6") as emulator:
+        assert "1 passed" in project.pytest(*on_port(emulator), "--junitxml=out.xml")
+        assert emulator.rows[3].endswith("end")
+    suite = ElementTree.parse(project.folder / "out.xml").find("testsuite")
+    for holder in (suite, suite.find("testcase")):
+        found = {p.get("name"): p.get("value") for p in holder.find("properties")}
+        assert found["lcd_port"] == emulator.port and found["lcd_profile"] == "v1.6"
+        assert found["lcd_version"].startswith("CFA635:")
+
+
+def test_the_greeting_fails_against_a_faulty_emulator(project):
+    project.add("test_it.py", GREETING)
+    with Emulator("cfa635", fault="memory-address-7-bit") as emulator:
+        output = project.pytest(*on_port(emulator), status=1)
+    assert "1 failed" in output and "lcdspec.DeviceError: read-back" in output
+
+
+def test_a_silent_module_skips_without_a_rig_and_is_judged_with_one(project, rig_for):
+    project.add("test_it.py", GREETING)
+    with Emulator("cfa634") as emulator:
+        output = project.pytest(*on_port(emulator))
+        assert "1 skipped" in output
+        assert "test_it.py:2: nothing can see the screen of the cfa634" in output
+        rig = f"--lcd-rig={rig_for(emulator)}"
+        assert "1 passed" in project.pytest(*on_port(emulator), rig)
+    with Emulator("cfa634", fault="position-transposed") as emulator:
+        rig = f"--lcd-rig={rig_for(emulator)}"
+        output = project.pytest(*on_port(emulator), rig, status=1)
+    assert "screen of lcd" in output and "\n|end                 |\n" in output
+
+
+def test_two_screens_are_drawn_side_by_side(project):
+    project.add(
+        "test_it.py",
+        """
+def test_rows(lcd):
+    lcd.write_text(0, 1, "ab")
+    assert lcd.rows == [" " * 16, "ax".ljust(16)]
+""",
+    )
+    output = project.pytest("--lcd-model=632", status=1)
+    assert "! |ab              |  |ax              |" in output
+
+
+def test_tests_share_one_open_port_but_no_state(project):
+    project.add(
+        "test_it.py",
+        """
+import pytest
+devices = set()
+
+@pytest.mark.parametrize("turn", range(3))
+def test_fresh(lcd, turn):
+    devices.add(lcd)
+    assert len(devices) == 1 and lcd.read_key(0) is None
+    assert "".join(lcd.rows).isspace() and lcd.contrast == 120
+    assert not any(lcd.glyphs[1])
+    lcd.write_text(0, 0, "dirty")
+    lcd.set_glyph(1, [1] * 8)
+    lcd.set_contrast(9)
+
+def test_write(lcd):
+    lcd.store_boot_state()
+
+@pytest.mark.lcd_model("cfa632", "634")
+def test_other(lcd):
+    assert False
+""",
+    )
+    with Emulator("cfa635") as emulator:
+        output = project.pytest(*on_port(emulator))
+        assert emulator.contrast == 120
+    assert "3 passed, 2 skipped" in output and "--lcd-allow-writes" in output
+    assert "it is for the cfa632 or cfa634, not the cfa635" in output
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_session_puts_the_device_back(project, number):
+    project.add(
+        "test_it.py",
+        """
+import signal
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
+def test_wait(lcd):
+    lcd.set_contrast(9)
+    lcd.write_text(0, 0, "waiting")
+    lcd.read_key(200)
+""",
+    )
+    with Emulator("cfa635") as emulator:
+        process = project.start(*on_port(emulator))
+        emulator.wait_for("waiting", timeout=120)
+        process.send_signal(number)
+        assert "KeyboardInterrupt" in process.communicate(timeout=120)[0]
+        assert emulator.contrast == 120
+
+
+def test_a_missing_port_is_an_error_and_never_a_skip(project):
+    project.add("test_it.py", GREETING)
+    project.add("mine.lcd", SCENARIO)
+    output = project.pytest("--lcd-port=./nowhere", status=1)
+    assert "3 failed, 1 error" in output and "nowhere" in output
+
+
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        (["--lcd-model=cfa999"], "cfa999"),
+        (["--lcd-port="], "not a usable name"),
+        (["--lcd-rig=true"], "need"),
+        (["--lcd-port=./lcd", "-n2", "--dist=each"], "several workers share"),
+    ],
+)
+def test_bad_options_are_usage_errors(project, arguments, cause):
+    assert cause in project.pytest(*arguments, status=pytest.ExitCode.USAGE_ERROR)
+
+
+def test_scenario_files_are_tests(project):
+    project.add("mine.lcd", SCENARIO)
+    project.add(
+        "other.lcd", 'model cfa632 cfa634\ncase a\n send "x"\n expect cursor 1 0'
+    )
+    output = project.pytest("-v")
+    assert "5 passed" in output and "mine.lcd::cfa635.mine.it-echoes" in output
+    output = project.pytest("--lcd-model=635", "--lcd-fault=cursor-unmoved", status=1)
+    assert "1 failed, 2 passed, 2 skipped" in output and "expect cursor 1 2" in output
+
+
+def test_a_case_that_was_not_observed_or_not_run_is_a_skip(project):
+    project.add("mine.lcd", SCENARIO)
+    with Emulator("cfa635") as emulator:
+        output = project.pytest(*on_port(emulator))
+    assert "1 passed, 2 skipped" in output
+    assert "mine.lcd:7: unobserved" in output and "--lcd-allow-writes" in output
+
+
+def test_a_bad_scenario_is_a_collection_error_with_its_place(project):
+    project.add("bad.lcd", "model cfa635\ncase a\n  sned 00\n")
+    output = project.pytest(status=pytest.ExitCode.INTERRUPTED)
+    assert "bad.lcd:3" in output and "Traceback" not in output
+
+
+SPREAD = """
+import pytest
+
+@pytest.mark.parametrize("turn", range(8))
+def test_where(lcd, worker_id, turn):
+    assert lcd.ping(b"x") == b"x"
+    open(worker_id, "w").close()
+"""
+
+
+def test_xdist_spreads_models_over_its_workers(project):
+    project.add("test_it.py", SPREAD)
+    project.add("mine.lcd", SCENARIO)
+    assert "11 passed" in project.pytest("-n2")
+    assert len(list(project.folder.glob("gw*"))) == 2
+
+
+def test_xdist_keeps_a_port_in_one_worker(project):
+    project.add("test_it.py", SPREAD)
+    project.add("mine.lcd", SCENARIO)
+    with Emulator("cfa635") as emulator:
+        output = project.pytest("-n2", *on_port(emulator), "--junitxml=out.xml")
+    assert "9 passed, 2 skipped" in output
+    assert len(list(project.folder.glob("gw*"))) == 1
+    report = ElementTree.parse(project.folder / "out.xml")
+    assert report.find("testsuite/properties/property[@name='lcd_port']") is not None
