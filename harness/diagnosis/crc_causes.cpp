@@ -65,31 +65,40 @@ std::uint16_t crc_with_header(ByteSpan body, std::initializer_list<std::uint8_t>
   return crc({changed.begin(), end});
 }
 
-std::optional<std::string> crc_mistake(ByteSpan body, std::uint16_t sent) {
-  if (sent == swapped(crc(body))) {
-    return "has its bytes swapped: it is sent high byte first; send the low byte first";
-  }
+// The right CRC of the wrong bytes.
+struct WrongCover {
+  std::string_view covered;
+  std::uint16_t (*of)(ByteSpan body);
+};
+
+constexpr std::array<WrongCover, 4> kWrongCovers{{
+    {"the data only", [](ByteSpan body) { return crc(body.subspan(2)); }},
+    {"the length and data only", [](ByteSpan body) { return crc(body.subspan(1)); }},
+    {"the type and data only", [](ByteSpan body) { return crc_with_header(body, {body[0]}); }},
+    {"the header only", [](ByteSpan body) { return crc(body.first(2)); }},
+}};
+
+// Swapped bytes come first, then the wrong covers, then the wrong CRCs.
+constexpr std::size_t kCrcMistakeCount = 1 + kWrongCovers.size() + kWrongCrcs.size();
+
+std::optional<std::string> try_crc_mistake(std::size_t index, ByteSpan body, std::uint16_t sent) {
   // Zeros are what many a wrong CRC gives for no data, and what an idle or broken line gives.
-  if (sent == 0) {
-    return std::nullopt;
-  }
-  const auto either_way = [sent](std::uint16_t value) {
-    return value == sent || swapped(value) == sent;
+  const auto fits = [sent](std::uint16_t value) {
+    return sent != 0 && (value == sent || swapped(value) == sent);
   };
-  for (const auto& [covered, value] : {std::pair{"the data only", crc_with_header(body, {})},
-                                       {"the length and data only", crc(body.subspan(1))},
-                                       {"the type and data only", crc_with_header(body, {body[0]})},
-                                       {"the header only", crc(body.first(2))}}) {
-    if (either_way(value)) {
+  if (index == 0) {
+    if (fits(crc(body))) {
+      return "has its bytes swapped: it is sent high byte first; send the low byte first";
+    }
+  } else if (index <= kWrongCovers.size()) {
+    if (const WrongCover& wrong = kWrongCovers.at(index - 1); fits(wrong.of(body))) {
       return fmt::format("is taken over {}; take it over the type, the length and the data",
-                         covered);
+                         wrong.covered);
     }
-  }
-  for (const WrongCrc& wrong : kWrongCrcs) {
-    if (either_way(wrong.of(body))) {
-      return fmt::format("{}; use CRC-16/X-25: polynomial 8408 shifted right, from FFFF, inverted",
-                         wrong.mistake);
-    }
+  } else if (const WrongCrc& wrong = kWrongCrcs.at(index - 1 - kWrongCovers.size());
+             fits(wrong.of(body))) {
+    return fmt::format("{}; use CRC-16/X-25: polynomial 8408 shifted right, from FFFF, inverted",
+                       wrong.mistake);
   }
   return std::nullopt;
 }
@@ -104,20 +113,22 @@ std::string_view length_hint(std::size_t claimed, std::size_t real) {
 
 }  // namespace
 
-std::optional<Cause> crc_cause(ByteSpan bytes) {
+std::optional<Cause> crc_cause(ByteSpan bytes, std::size_t last_crc_mistake) {
   if (bytes.size() < 2 || bytes[1] > kMaxDataLength || bytes.size() < bytes[1] + kPacketOverhead) {
     return std::nullopt;
   }
   const ByteSpan body = bytes.first(2 + bytes[1]);
-  const std::optional<std::string> mistake = crc_mistake(body, crc_sent_after(bytes, body.size()));
-  if (!mistake) {
-    return std::nullopt;
+  for (std::size_t turn = 0; turn <= kCrcMistakeCount; ++turn) {
+    const std::size_t index = turn == 0 ? last_crc_mistake : turn - 1;
+    if (const auto mistake = try_crc_mistake(index, body, crc_sent_after(bytes, body.size()))) {
+      const Packet meant(body[0], body.subspan(2));
+      return Cause{"cfa635.packet.crc",
+                   fmt::format("the CRC of command {} {} ({}, not {})", body[0], *mistake,
+                               hex(meant.wire().last(2)), hex(bytes.subspan(body.size(), 2))),
+                   meant.wire().size(), index};
+    }
   }
-  const Packet meant(body[0], body.subspan(2));
-  return Cause{"cfa635.packet.crc",
-               fmt::format("the CRC of command {} {} ({}, not {})", body[0], *mistake,
-                           hex(meant.wire().last(2)), hex(bytes.subspan(body.size(), 2))),
-               meant.wire().size()};
+  return std::nullopt;
 }
 
 Cause too_long_cause(std::uint8_t type, std::size_t length) {

@@ -78,8 +78,7 @@ Cause cut_short(ByteSpan bytes) {
 // `bytes` starts with a header that a driver could have written.
 Cause damaged_packet(ByteSpan bytes) {
   const std::size_t size = bytes[1] + kPacketOverhead;
-  const bool zero_crc = bytes.size() >= size && bytes[size - 2] == 0 && bytes[size - 1] == 0;
-  if (!zero_crc && is_command_chain(bytes, 2)) {
+  if (framed_size(bytes) == size - 2) {
     return missing_crc(bytes.first(size - 2));
   }
   if (bytes.size() < size) {
@@ -152,7 +151,7 @@ std::optional<Cause> foreign_cause(ByteSpan bytes) {
     return cause(kStructureRule,
                  "a line ending stands between packets; use write(), not print or println", false);
   }
-  if (is_spelt_bytes(bytes)) {
+  if (is_plain_text(bytes) && is_spelt_bytes(bytes)) {
     return cause(kStructureRule,
                  "hex or escapes were sent as text; send the bytes that they stand for", true);
   }
@@ -167,6 +166,19 @@ std::optional<Cause> foreign_cause(ByteSpan bytes) {
 
 }  // namespace
 
+std::size_t framed_size(ByteSpan bytes) {
+  if (bytes.size() < 2) {
+    return 0;
+  }
+  // Zeros in place of a CRC look like a ping that lacks one.
+  const std::size_t size = bytes[1] + kPacketOverhead;
+  const bool zero_crc = bytes.size() >= size && bytes[size - 2] == 0 && bytes[size - 1] == 0;
+  if (!zero_crc && is_command_chain(bytes, 2)) {
+    return size - 2;
+  }
+  return is_command_chain(bytes, kPacketOverhead) ? size : 0;
+}
+
 Cause likely_cause(ByteSpan bytes) {
   if (std::optional<Cause> cause = foreign_cause(bytes)) {
     return *std::move(cause);
@@ -179,7 +191,7 @@ Cause likely_cause(ByteSpan bytes) {
   const bool has_header = bytes.size() >= 2 && has_code && !idle_line;
   const bool fills_its_length = has_header && bytes.size() == bytes[1] + kPacketOverhead;
   const bool is_command = has_header && cfa635::is_command_header(bytes[0], bytes[1]);
-  const bool framed = is_command_chain(bytes, kPacketOverhead) || is_command_chain(bytes, 2);
+  const bool framed = framed_size(bytes) > 0;
   // Some control codes in a row look like a header too, but then more follows than a packet holds.
   const bool may_be_packet = is_command && (framed || bytes.size() <= bytes[1] + kPacketOverhead);
   if (!may_be_packet && is_cfa634_stream(bytes)) {

@@ -19,25 +19,44 @@ std::size_t valid_packet_size(ByteSpan bytes) {
   return packet ? packet->wire().size() : 0;
 }
 
-std::optional<Cause> proven_cause(ByteSpan bytes) {
-  for (const auto explain : {crc_cause, translation_cause, length_cause}) {
-    if (std::optional<Cause> cause = explain(bytes)) {
-      return cause;
-    }
+std::optional<Cause> proven_cause(ByteSpan bytes, std::size_t last_crc_mistake) {
+  std::optional<Cause> cause = crc_cause(bytes, last_crc_mistake);
+  if (!cause) {
+    cause = translation_cause(bytes);
   }
-  return std::nullopt;
+  return cause ? cause : length_cause(bytes);
+}
+
+// What a line gives that is held low, or read at the wrong rate.
+bool starts_with_zeros(ByteSpan bytes) {
+  return bytes.size() >= kPacketOverhead && (bytes[0] | bytes[1] | bytes[2] | bytes[3]) == 0;
 }
 
 // Noise passes for a damaged packet now and then, so in noise only a command's header is tried.
 bool ends_noise(ByteSpan bytes) {
   return valid_packet_size(bytes) > 0 ||
          (bytes.size() >= kPacketOverhead && cfa635::is_command_header(bytes[0], bytes[1]) &&
-          (crc_cause(bytes) || translation_cause(bytes)));
+          !starts_with_zeros(bytes) && (crc_cause(bytes) || translation_cause(bytes)));
+}
+
+// The size of the damaged packet that `bytes` starts with, where what follows confirms it; else 0.
+std::size_t confirmed_size(ByteSpan bytes) {
+  const std::size_t size = starts_with_zeros(bytes) ? 0 : framed_size(bytes);
+  for (std::size_t inside = 1; inside < size; ++inside) {
+    if (valid_packet_size(bytes.subspan(inside)) > 0) {
+      return 0;
+    }
+  }
+  return size;
 }
 
 // How many of the first `limit` bytes come before the next packet.
 std::size_t noise_size(ByteSpan bytes, std::size_t from, std::size_t limit) {
-  while (from < limit && !ends_noise(bytes.subspan(from))) {
+  const auto starts_commands = [](ByteSpan rest) {
+    return rest.size() > 3 * kMaxPacketSize && rest[0] != cfa635::kPing && framed_size(rest) > 0;
+  };
+  while (from < limit && !ends_noise(bytes.subspan(from)) &&
+         !starts_commands(bytes.subspan(from))) {
     ++from;
   }
   return from;
@@ -106,7 +125,7 @@ class PacketWatcher final : public Watcher {
   // Returns how many bytes it has accounted for; 0 if that must wait.
   std::size_t step(ByteSpan bytes, Silence silence) {
     if (const std::size_t size = valid_packet_size(bytes); size > 0) {
-      in_noise_ = false;
+      in_noise_ = after_unexplained_ = false;
       return size;
     }
     // A fixed window, so that how the host's writes divide the bytes makes no difference.
@@ -117,32 +136,48 @@ class PacketWatcher final : public Watcher {
     if (in_noise_ && !ends_noise(bytes)) {
       return settled ? noise_size(bytes, 1, limit) : 0;
     }
-    const bool unfinished = may_become_a_packet(bytes);
-    if (unfinished && !settled) {
+    if (!settled && (may_become_a_packet(bytes) || after_unexplained_)) {
       return 0;
     }
-    std::optional<Cause> cause = settled ? proven_cause(bytes) : crc_cause(bytes);
     in_noise_ = false;
-    if (!cause && settled) {
-      const std::size_t size = noise_size(bytes, 1, limit);
-      if (unfinished && size == bytes.size() && silence != Silence::final &&
-          kind_of(bytes[0]) == PacketKind::command) {
-        return 0;
-      }
-      cause = likely_cause(bytes.first(size));
-      in_noise_ = more_is_known && cause->size == limit;
-    }
+    std::optional<Cause> cause =
+        settled ? find_cause(bytes, limit, silence) : crc_cause(bytes, last_crc_mistake_);
     if (!cause) {
       return 0;
     }
+    last_crc_mistake_ = cause->crc_mistake;
     Watcher::on_finding({std::string(cause->requirement), offset_, std::move(cause->message)});
     return cause->size;
+  }
+
+  // Of the first `limit` bytes at most. Nothing if they may yet become a packet.
+  std::optional<Cause> find_cause(ByteSpan bytes, std::size_t limit, Silence silence) {
+    const std::size_t framed = confirmed_size(bytes);
+    // Among many CRCs that fit no known mistake, one that does is chance.
+    const bool is_one_of_many = after_unexplained_ && framed > 0 && framed < bytes.size() &&
+                                !ends_noise(bytes.subspan(framed));
+    if (std::optional<Cause> cause =
+            is_one_of_many ? std::nullopt : proven_cause(bytes, last_crc_mistake_)) {
+      after_unexplained_ = false;
+      return cause;
+    }
+    const std::size_t size = framed > 0 ? framed : noise_size(bytes, 1, limit);
+    if (may_become_a_packet(bytes) && kind_of(bytes[0]) == PacketKind::command &&
+        size == bytes.size() && silence != Silence::final) {
+      return std::nullopt;
+    }
+    Cause cause = likely_cause(bytes.first(size));
+    in_noise_ = limit < bytes.size() && cause.size == limit;
+    after_unexplained_ = framed > 0;
+    return cause;
   }
 
   bool check_waiting_;
   Bytes undecided_;
   std::uint64_t offset_ = 0;  // of the first undecided byte
   bool in_noise_ = false;     // which has been reported, and goes on
+  bool after_unexplained_ = false;
+  std::size_t last_crc_mistake_ = 0;
   std::optional<Silence> judged_after_;
   std::optional<std::uint64_t> skipped_offset_;
   std::uint64_t receive_start_ = 0;

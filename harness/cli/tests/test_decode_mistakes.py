@@ -156,11 +156,20 @@ def test_a_correct_driver_gets_no_findings():
     assert rules(raw(635, commands)) == []
 
 
-def test_a_driver_with_one_fault_gets_one_folded_finding():
-    commands = [wire for wire in random_commands(500) if len(set(crc(wire))) == 2]
-    report = raw(635, b"".join(wire + crc(wire)[::-1] for wire in commands))
+@pytest.mark.parametrize(
+    "ending, words",
+    [
+        (lambda wire: crc(wire)[::-1], "swapped"),
+        (lambda wire: crc(wire, final=0), "not inverted"),
+        (lambda wire: crc(wire, start=0x1234, polynomial=0x9EB2), "is wrong"),
+        (lambda wire: b"", "missing"),
+    ],
+)
+def test_a_driver_with_one_fault_gets_one_folded_finding(ending, words):
+    commands = [wire for wire in random_commands(3000) if ending(wire) != crc(wire)]
+    report = raw(635, b"".join(wire + ending(wire) for wire in commands))
     assert [finding["count"] for finding in report["findings"]] == [len(commands)]
-    assert "swapped" in report["findings"][0]["message"]
+    assert words in report["findings"][0]["message"]
 
 
 def test_a_cooked_port_is_blamed_for_each_packet_that_it_spoilt():
