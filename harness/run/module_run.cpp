@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "harness/faults/faults.h"
 #include "harness/run/case_runner.h"
 #include "harness/support/interrupt.h"
 #include "harness/support/text.h"
@@ -13,6 +14,10 @@ namespace {
 
 // Each costs seconds of waiting, and after this many the rest would show nothing new.
 constexpr int kMostLineFailuresInARow = 8;
+
+// The datasheet warns that the host's operating system may hold up an answer. More than these few
+// in a run, or one that comes again, is the device's doing.
+constexpr int kMostDelaysExcused = 3;
 
 bool needs_hands(const Case& item) {
   return std::ranges::any_of(item.steps, [](const Step& step) {
@@ -92,11 +97,35 @@ void ModuleRun::run_one(Session& session, const Case& item, CaseResult& result) 
     return;
   }
   prepare(session, item);
-  if (const std::optional<Mismatch> mismatch = run_case(session, item, result)) {
+  const CaseResult untouched = result;
+  std::optional<Mismatch> mismatch = run_case(session, item, result);
+  if (mismatch && excuse_delay(item, *mismatch)) {
+    const Note delay{"a late answer, on the first try", mismatch->actual.text};
+    session.recover();
+    prepare(session, item);
+    result = untouched;
+    mismatch = run_case(session, item, result);
+    result.notes.push_back(delay);
+    result.verdict = result.verdict == Verdict::pass ? Verdict::noted : result.verdict;
+  }
+  if (mismatch) {
     recover(session, *mismatch, result);
   } else {
     line_failures_in_a_row_ = 0;
   }
+}
+
+bool ModuleRun::excuse_delay(const Case& item, const Mismatch& problem) {
+  if (problem.kind != Mismatch::Kind::late || !item.builtin || !options_.bench.is_like_a_port() ||
+      delays_excused_ == kMostDelaysExcused) {
+    return false;
+  }
+  ++delays_excused_;
+  tell(
+      fmt::format("an answer was late ({}), which the host can cause too; it fails the module if "
+                  "it comes again in the same case, or more than {} times in the run",
+                  problem.actual.text, kMostDelaysExcused));
+  return true;
 }
 
 bool ModuleRun::admit(Session& session, const Case& item, CaseResult& result) {
@@ -107,6 +136,9 @@ bool ModuleRun::admit(Session& session, const Case& item, CaseResult& result) {
     result.reason = std::move(reason);
     return false;
   };
+  if (item.needs_model && !bench.fault.empty() && find_fault(bench.fault).lawful) {
+    return skip("it may count on the reference model's own choices");
+  }
   if (!bench.is_like_a_port()) {
     return true;
   }
@@ -148,6 +180,9 @@ bool ModuleRun::admit(Session& session, const Case& item, CaseResult& result) {
 void ModuleRun::prepare(Session& session, const Case& item) {
   session.wire().restart_log();
   for (const Mismatch& problem : session.reset()) {
+    if (excuse_delay(item, problem)) {
+      continue;
+    }
     if (item.builtin) {
       fail_outside_cases(*item.model, problem, failure_of(problem, session));
     } else if (problems_reported_.insert(problem.field).second) {

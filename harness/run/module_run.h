@@ -29,6 +29,7 @@ class ModuleRun {
  private:
   void run_one(Session& session, const Case& item, CaseResult& result);
   bool admit(Session& session, const Case& item, CaseResult& result);
+  bool excuse_delay(const Case& item, const Mismatch& problem);
   void prepare(Session& session, const Case& item);
   void recover(Session& session, const Mismatch& mismatch, CaseResult& result);
   void finish(CaseResult result);
@@ -38,6 +39,7 @@ class ModuleRun {
   RunResult& result_;
   std::set<std::string> problems_reported_;
   int line_failures_in_a_row_ = 0;
+  int delays_excused_ = 0;
 };
 
 }  // namespace lcdspec

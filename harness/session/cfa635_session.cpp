@@ -166,8 +166,12 @@ void Cfa635Session::await_boot() {
   }
   if (!booted && !channel_.resync(Effort::brief) &&
       (boot_baud_ || !resync_at_other_baud(Effort::thorough))) {
-    throw Mismatch(Mismatch::Kind::silent, "reboot", {"answers again within 3 s"},
-                   {"no answer after " + duration_text(link().now() - since)});
+    throw Mismatch(
+        Mismatch::Kind::silent, "reboot",
+        {fmt::format(
+            "answers again within 3 s{}",
+            boot_baud_ ? fmt::format(", at {} baud as after the last reboot", *boot_baud_) : "")},
+        {"no answer after " + duration_text(link().now() - since)});
   }
   boot_baud_ = link().baud();
 }

@@ -15,6 +15,7 @@ namespace {
 // FTDI adapters hold input back for up to 16 ms.
 constexpr Duration kHostLatency = std::chrono::milliseconds(20);
 constexpr Duration kTimingSlice = std::chrono::milliseconds(1);
+constexpr Duration kHostStall = std::chrono::milliseconds(10);
 constexpr int kPatienceFactor = 4;
 constexpr std::size_t kMostQueued = 1024;
 constexpr std::size_t kMostStrayBytes = 64;
@@ -61,14 +62,15 @@ void PacketChannel::send(ByteSpan bytes) {
 }
 
 // A command is overdue only once the line has been seen without its answer after the limit, so a
-// host that stalls cannot make a device look late.
+// host that stalls cannot make a device look late. Its USB stack stalls with it, so the time that
+// it overslept does not count either.
 template <class Done>
-bool PacketChannel::listen(Duration deadline, Done done) {
+bool PacketChannel::listen(Duration deadline, Done done, bool fixed_deadline) {
   while (!done()) {
     const bool awaited = !owed_.empty() && !owed_.front().overdue;
     Duration due = Duration::max();
     if (awaited) {
-      due = std::max(owed_.front().sent, last_answer_) + reply_limit_;
+      due = std::max(owed_.front().sent, last_answer_) + reply_limit_ + owed_.front().grace;
       // An answer that began in time may finish, if its pieces keep coming.
       due = answer_under_way() ? std::max(due, last_input_ + reply_limit_ / 3) : due;
     }
@@ -78,6 +80,14 @@ bool PacketChannel::listen(Duration deadline, Done done) {
     const bool last_look = link_.now() >= until;
     const std::size_t owed_before = owed_.size();
     const Bytes bytes = link_.read(until);
+    if (const Duration overslept = link_.now() - until; awaited && overslept > kHostStall) {
+      owed_.front().grace += overslept;
+      if (!fixed_deadline) {
+        deadline += overslept;
+        take_in(bytes);
+        continue;
+      }
+    }
     last_empty_ = bytes.empty() ? until : last_empty_;
     take_in(bytes);
     if (!bytes.empty() && !last_look) {
@@ -95,7 +105,8 @@ bool PacketChannel::listen(Duration deadline, Done done) {
 }
 
 void PacketChannel::listen_until(Duration time) {
-  listen(time, [] { return false; });
+  listen(
+      time, [] { return false; }, true);
 }
 
 void PacketChannel::take_in(ByteSpan bytes) {
@@ -130,8 +141,8 @@ void PacketChannel::accept(const Packet& packet) {
     answer = {packet, owed.command.code(), link_.now() - asked, last_empty_ - asked, owed.overdue};
     last_answer_ = link_.now();
     if (owed_.empty()) {
- link_.note_delivered();
-}
+      link_.note_delivered();
+    }
     if (packet.code() == owed.command.code()) {
       watcher_(owed.command, &packet);
     }

@@ -92,11 +92,12 @@ class PacketChannel {
   struct Owed {
     Packet command;
     Duration sent{};
+    Duration grace{};
     bool overdue = false;
   };
 
   template <class Done>
-  bool listen(Duration deadline, Done done);
+  bool listen(Duration deadline, Done done, bool fixed_deadline = false);
   void take_in(ByteSpan bytes);
   void accept(const Packet& packet);
   void note_stray(std::uint8_t byte);
