@@ -46,6 +46,7 @@ class QuirkyCfa635 final : public Device {
   }
 
   bool set_key(Key key, bool pressed, Listener& listener) override {
+    keys_in_use_ = true;
     const auto quirk = std::ranges::find_if(quirks_, [](const Quirk& q) { return !!q.key; });
     post(quirk != quirks_.end() ? quirk->key(module_, key, pressed)
                                 : key_report(module_, key, pressed));
@@ -153,6 +154,7 @@ class QuirkyCfa635 final : public Device {
   std::vector<Burst> exchange(const Packet& packet) {
     const auto before = packet.type() == kReboot ? std::optional(module_) : std::nullopt;
     Exchange current(module_, packet);
+    current.keys_in_use = keys_in_use_;
     call_hooks(quirks_, &Quirk::command, current);
     std::vector<Burst> output = std::move(current.output());
     if (before && module_.boot_time_left() > Duration::zero()) {
@@ -177,6 +179,7 @@ class QuirkyCfa635 final : public Device {
   std::deque<Outgoing> outbox_;
   Duration now_{};
   Duration last_byte_at_{};
+  bool keys_in_use_ = false;
   bool wedged_ = false;
   bool losing_next_ = false;
 };

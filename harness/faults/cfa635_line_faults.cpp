@@ -143,7 +143,7 @@ std::vector<Row> keypad_faults() {
        on_valid(kReadKeypad, [](Exchange& x) { x.reply()[1] &= x.module.settings().press_mask; })},
       {"poll-short", kWire, "answers command 24 with two bytes",
        on_valid(kReadKeypad, [](Exchange& x) { x.reply().pop_back(); })},
-      {"poll-spare-bits-set", kWire, "sets bits 6 and 7 of the keys held",
+      {"poll-spare-bits-set", kRig, "sets bits 6 and 7 of the keys held",
        on_valid(kReadKeypad, [](Exchange& x) { x.reply()[0] |= 0xC0; })},
   };
 }

@@ -43,6 +43,7 @@ class Exchange {
   const Packet sent;
   std::uint8_t type;
   Bytes data;
+  bool keys_in_use = false;  // somebody has pressed one
 
  private:
   unsigned baud_;

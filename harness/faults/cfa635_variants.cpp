@@ -57,8 +57,13 @@ void zero_past_the_range(Exchange& x) {
   std::fill(x.reply().begin() + 1 + std::min(cells, 8), x.reply().end(), 0);
 }
 
-// On a copy, so that the masks are heeded and a rig's own presses stay as they are.
+// A passer-by, who leaves the keys to a rig once it has touched them. On a copy, so that the masks
+// are heeded and nothing is latched.
 void tap_a_key(Exchange& x) {
+  if (x.keys_in_use) {
+    return;
+  }
+  x.answer();
   Cfa635 copy = x.module;
   std::vector<Burst> reports = key_report(copy, Key::down, true);
   if (!reports.empty()) {

@@ -116,8 +116,8 @@ class QuirkyCfa63x final : public Device {
 };
 
 std::vector<std::string_view> models_in(Scope scope) {
-  if (scope == kOnly632 || scope == kOnly634) {
-    return {scope == kOnly632 ? "cfa632" : "cfa634"};
+  if (scope == kOnly634) {
+    return {"cfa634"};
   }
   return {"cfa632", "cfa634"};
 }

@@ -35,7 +35,7 @@ struct Quirk {
   std::function<void(DisplayState&)> show;
 };
 
-enum Scope : std::uint8_t { kBoth, kOnly632, kOnly634, kBothAfterWrites, kBothLawful };
+enum Scope : std::uint8_t { kBoth, kOnly634, kBothAfterWrites, kBothLawful };
 
 struct Row {
   std::string_view name;

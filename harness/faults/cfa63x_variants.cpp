@@ -100,6 +100,14 @@ std::vector<Row> compatible_variants() {
        "moves from beyond the edge as from the last column",
        {.codes = {kBackspace, kLineFeed, kDeleteInPlace, kEscape, kWrapOn},
         .rewrite = come_back_from_edge}},
+      {"lawful-reserved-code-bare", kBothLawful,
+       "takes no parameters for code 28 where it is reserved",
+       on(kLargeNumber,
+          [](Input& in) {
+            if (!in.module.profile().large_digits) {
+              in.bytes.erase(in.bytes.begin());
+            }
+          })},
       {"lawful-other-information", kBothLawful, "lays out the information screen otherwise",
        on(kInformationScreen,
           [](Input& in) {
