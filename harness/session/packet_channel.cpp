@@ -16,6 +16,7 @@ namespace {
 constexpr Duration kHostLatency = std::chrono::milliseconds(20);
 constexpr Duration kTimingSlice = std::chrono::milliseconds(1);
 constexpr Duration kHostStall = std::chrono::milliseconds(10);
+constexpr Duration kMostGrace = std::chrono::seconds(3);
 constexpr int kPatienceFactor = 4;
 constexpr std::size_t kMostQueued = 1024;
 constexpr std::size_t kMostStrayBytes = 64;
@@ -65,7 +66,7 @@ void PacketChannel::send(ByteSpan bytes) {
 // host that stalls cannot make a device look late. Its USB stack stalls with it, so the time that
 // it overslept does not count either.
 template <class Done>
-bool PacketChannel::listen(Duration deadline, Done done, bool fixed_deadline) {
+bool PacketChannel::listen(Duration deadline, Done done) {
   while (!done()) {
     const bool awaited = !owed_.empty() && !owed_.front().overdue;
     Duration due = Duration::max();
@@ -77,16 +78,16 @@ bool PacketChannel::listen(Duration deadline, Done done, bool fixed_deadline) {
     // In short slices while an answer is awaited, which bounds its time from below.
     const Duration until =
         std::min({deadline, due, awaited ? link_.now() + kTimingSlice : deadline});
-    const bool last_look = link_.now() >= until;
+    const Duration looked = link_.now();
+    const bool last_look = looked >= until;
     const std::size_t owed_before = owed_.size();
     const Bytes bytes = link_.read(until);
-    if (const Duration overslept = link_.now() - until; awaited && overslept > kHostStall) {
+    const Duration overslept = link_.now() - std::max(until, looked);
+    if (awaited && overslept > kHostStall && owed_.front().grace < kMostGrace) {
       owed_.front().grace += overslept;
-      if (!fixed_deadline) {
-        deadline += overslept;
-        take_in(bytes);
-        continue;
-      }
+      deadline += overslept;
+      take_in(bytes);
+      continue;
     }
     last_empty_ = bytes.empty() ? until : last_empty_;
     take_in(bytes);
@@ -105,8 +106,7 @@ bool PacketChannel::listen(Duration deadline, Done done, bool fixed_deadline) {
 }
 
 void PacketChannel::listen_until(Duration time) {
-  listen(
-      time, [] { return false; }, true);
+  listen(time, [] { return false; });
 }
 
 void PacketChannel::take_in(ByteSpan bytes) {

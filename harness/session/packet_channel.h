@@ -92,12 +92,12 @@ class PacketChannel {
   struct Owed {
     Packet command;
     Duration sent{};
-    Duration grace{};
+    Duration grace{};  // how long the host has stalled since
     bool overdue = false;
   };
 
   template <class Done>
-  bool listen(Duration deadline, Done done, bool fixed_deadline = false);
+  bool listen(Duration deadline, Done done);
   void take_in(ByteSpan bytes);
   void accept(const Packet& packet);
   void note_stray(std::uint8_t byte);
