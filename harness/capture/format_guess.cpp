@@ -137,7 +137,7 @@ Reading dump_reading(const Sample& sample) {
   }
   Reading reading{CaptureFormat::dump, !fitting.empty() ? fitting[0].first : is_like_od ? 8 : 16};
   if (fitting.size() > 1 && fitting[0].second != fitting[1].second &&
-      sample.first_line()[7] == ' ') {
+      sample.first_line().find(' ') == 7) {
     reading.notes.push_back(
         fmt::format("the offsets were read as {}, which decides how far * repeats; dump with -v "
                     "to leave no doubt",

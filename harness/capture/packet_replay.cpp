@@ -40,6 +40,7 @@ class PacketReplay final : public Replay {
   PacketReplay(const RecordingHeader& header, bool wants_scenario, Listing& listing)
       : Replay(booting_as_recorded(header), wants_scenario, listing),
         boots_as_recorded_(header.line_faults.empty()),
+        reboot_time_(std::get<Cfa635Profile>(header.device.profile.firmware).reboot_time),
         shared_(has_factory_masks(*device_)),
         check_(shared_, lister_),
         steps_(scenario_, *device_, shared_) {}
@@ -217,13 +218,17 @@ class PacketReplay final : public Replay {
     if (is_whole) {
       flush_device_bytes();
     }
-    // Bytes that are still held may have been answered after the recording stopped.
+    // The recording stops too soon to show whether these were heard, so the profile decides.
+    if (held_since_ < booted_by_ - cfa635::kRebootLimit + reboot_time_) {
+      lose_held();
+    }
     send(std::exchange(held_, {}));
     is_whole ? device_->flush(*this) : device_->drain(*this);
     steps_.finish();
   }
 
   bool boots_as_recorded_;
+  Duration reboot_time_;
   SharedState shared_;
   AnswerCheck check_;
   PacketScenario steps_;

@@ -24,10 +24,14 @@ void PacketScenario::add_exchange(const Packet& command, const Packet& answer, b
 void PacketScenario::add_key(Key key, bool pressed, bool was_reported, bool while_booting) {
   known_.see_key(while_booting);
   text_.add(fmt::format("{} {}", pressed ? "press" : "release", to_string(key)));
-  if (known_.parts().key_masks && !while_booting) {
-    text_.add(fmt::format("expect {}report 0x80 {}", was_reported ? "" : "no ",
-                          hex(report_code(key, pressed))));
+  if (!known_.parts().key_masks || while_booting) {
+    return;
   }
+  const std::string report = "report 0x80 " + hex(report_code(key, pressed));
+  if (was_reported) {
+    text_.add("expect " + report);
+  }
+  text_.add("expect no " + report);
 }
 
 // The host's rate comes first, since the step includes the wait for an answer.

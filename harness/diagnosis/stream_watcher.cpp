@@ -71,7 +71,8 @@ class StreamWatcher final : public Watcher {
     if (may_hold_expansion(command.parameters)) {
       suspect_ = command.offset;
     }
-    std::uint8_t previous = command.offset > origin_ ? from(command.offset - 1)[0] : 0;
+    const ByteSpan before = from(command.offset - 1);
+    std::uint8_t previous = before.empty() ? 0 : before[0];
     keeps_newlines_ = keeps_newlines_ || (command.code == '\n' && previous != '\r');
     previous = command.code;
     for (const std::uint8_t byte : command.parameters) {

@@ -90,6 +90,8 @@ def test_a_command_straight_after_a_reboot_is_lost():
     report = decode(recording(*start, (0.002, "host", text), (1, "end")))
     assert rules(report) == ["cfa635.reboot.deaf"]
     assert (report["findings"][0]["offset"], top_row(report)) == (7, "")
+    stopped_at_once = recording(*start, (0.002, "host", text))
+    assert rules(decode(stopped_at_once)) == ["cfa635.reboot.deaf"]
     # A device may be up sooner than the model, or later.
     quick = recording(*start, (0.5, "host", text), (0.51, "device", packet(0x5F)))
     assert (rules(decode(quick)), top_row(decode(quick))) == ([], "early")
