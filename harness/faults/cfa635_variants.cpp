@@ -173,6 +173,15 @@ std::vector<Row> other_variants() {
               furnish(memory);
               memory.boot_state.settings.baud = 19200;
             }}},
+      {"lawful-noise-at-baud-change", kLawful,
+       "reports a key at its new rate before the host has followed, which gives noise",
+       on_valid(kSetBaudRate,
+                [](Exchange& x) {
+                  const unsigned old_rate = x.output().at(0).baud;
+                  if (x.module.baud() != old_rate) {
+                    x.output().push_back({{0x00, 0xF8, 0x80}, old_rate});
+                  }
+                })},
       {"lawful-resync-by-quick-timeout",
        kLawful,
        "drops an unfinished packet after 5 ms",

@@ -6,6 +6,7 @@
 
 #include "harness/faults/faults.h"
 #include "harness/run/case_runner.h"
+#include "harness/session/cfa635_session.h"
 #include "harness/support/interrupt.h"
 #include "harness/support/text.h"
 
@@ -15,8 +16,8 @@ namespace {
 // Each costs seconds of waiting, and after this many the rest would show nothing new.
 constexpr int kMostLineFailuresInARow = 8;
 
-// The datasheet warns that the host's operating system may hold up an answer. More than these few
-// in a run, or one that comes again, is the device's doing.
+// The datasheet warns that the host's operating system may hold up an answer. Beyond these few in
+// a run, and one for each time that the host was seen to stall, they are the device's doing.
 constexpr int kMostDelaysExcused = 3;
 
 bool needs_hands(const Case& item) {
@@ -99,14 +100,17 @@ void ModuleRun::run_one(Session& session, const Case& item, CaseResult& result) 
   prepare(session, item);
   const CaseResult untouched = result;
   std::optional<Mismatch> mismatch = run_case(session, item, result);
-  if (mismatch && excuse_delay(item, *mismatch)) {
-    const Note delay{"a late answer, on the first try", mismatch->actual.text};
+  while (mismatch && excuse_delay(session, item, *mismatch)) {
+    const Failure first = *result.failure;
     session.recover();
     prepare(session, item);
     result = untouched;
     mismatch = run_case(session, item, result);
-    result.notes.push_back(delay);
+    result.notes.push_back({"a late answer, on an earlier try", first.actual.text});
     result.verdict = result.verdict == Verdict::pass ? Verdict::noted : result.verdict;
+    if (mismatch && result.failure->line == first.line && result.failure->sweep == first.sweep) {
+      break;
+    }
   }
   if (mismatch) {
     recover(session, *mismatch, result);
@@ -115,16 +119,18 @@ void ModuleRun::run_one(Session& session, const Case& item, CaseResult& result) 
   }
 }
 
-bool ModuleRun::excuse_delay(const Case& item, const Mismatch& problem) {
-  if (problem.kind != Mismatch::Kind::late || !item.builtin || !options_.bench.is_like_a_port() ||
-      delays_excused_ == kMostDelaysExcused) {
+bool ModuleRun::excuse_delay(Session& session, const Case& item, const Mismatch& problem) {
+  auto* packets = dynamic_cast<Cfa635Session*>(&session);
+  if (packets == nullptr || problem.kind != Mismatch::Kind::late || !item.builtin ||
+      !options_.bench.is_like_a_port() ||
+      delays_excused_ >= kMostDelaysExcused + packets->channel().long_stalls()) {
     return false;
   }
   ++delays_excused_;
-  tell(
-      fmt::format("an answer was late ({}), which the host can cause too; it fails the module if "
-                  "it comes again in the same case, or more than {} times in the run",
-                  problem.actual.text, kMostDelaysExcused));
+  tell(fmt::format(
+      "an answer was late ({}), which the host can cause too; the module fails if it is "
+      "late at the same step again, or often",
+      problem.actual.text));
   return true;
 }
 
@@ -180,7 +186,7 @@ bool ModuleRun::admit(Session& session, const Case& item, CaseResult& result) {
 void ModuleRun::prepare(Session& session, const Case& item) {
   session.wire().restart_log();
   for (const Mismatch& problem : session.reset()) {
-    if (excuse_delay(item, problem)) {
+    if (excuse_delay(session, item, problem)) {
       continue;
     }
     if (item.builtin) {

@@ -29,7 +29,7 @@ class ModuleRun {
  private:
   void run_one(Session& session, const Case& item, CaseResult& result);
   bool admit(Session& session, const Case& item, CaseResult& result);
-  bool excuse_delay(const Case& item, const Mismatch& problem);
+  bool excuse_delay(Session& session, const Case& item, const Mismatch& problem);
   void prepare(Session& session, const Case& item);
   void recover(Session& session, const Mismatch& mismatch, CaseResult& result);
   void finish(CaseResult result);

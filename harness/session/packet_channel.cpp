@@ -16,6 +16,7 @@ namespace {
 constexpr Duration kHostLatency = std::chrono::milliseconds(20);
 constexpr Duration kTimingSlice = std::chrono::milliseconds(1);
 constexpr Duration kHostStall = std::chrono::milliseconds(10);
+constexpr Duration kLongHostStall = std::chrono::milliseconds(50);
 constexpr Duration kMostGrace = std::chrono::seconds(3);
 constexpr int kPatienceFactor = 4;
 constexpr std::size_t kMostQueued = 1024;
@@ -85,6 +86,7 @@ bool PacketChannel::listen(Duration deadline, Done done) {
     const Duration overslept = link_.now() - std::max(until, looked);
     if (awaited && overslept > kHostStall && owed_.front().grace < kMostGrace) {
       owed_.front().grace += overslept;
+      long_stalls_ += overslept > kLongHostStall ? 1 : 0;
       deadline += overslept;
       take_in(bytes);
       continue;
@@ -123,7 +125,7 @@ void PacketChannel::take_in(ByteSpan bytes) {
 }
 
 void PacketChannel::note_stray(std::uint8_t byte) {
-  if (stray_.size() < kMostStrayBytes) {
+  if (!changing_rate_ && stray_.size() < kMostStrayBytes) {
     stray_.push_back(byte);
   }
 }
@@ -132,6 +134,11 @@ void PacketChannel::accept(const Packet& packet) {
   wire_.log_received(packet.wire());
   if (packet.kind() == PacketKind::report) {
     return push_bounded(reports_, packet);
+  }
+  // A report that is sent while the two ends differ in rate arrives as noise.
+  changing_rate_ = packet.type() == type_of(PacketKind::reply, cfa635::kSetBaudRate);
+  if (changing_rate_) {
+    stray_.clear();
   }
   Answer answer{packet, std::nullopt};
   if (!owed_.empty()) {

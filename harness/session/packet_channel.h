@@ -74,6 +74,9 @@ class PacketChannel {
   // Listens until one of the reports is `wanted`, or until `deadline`.
   bool await_report(const std::function<bool(const Packet&)>& wanted, Duration deadline);
 
+  // How often the host has stalled for long enough to make a timely answer late.
+  int long_stalls() const { return long_stalls_; }
+
   std::vector<ReplyTime> take_reply_times() { return std::exchange(reply_times_, {}); }
 
   // The first bytes that the line ever gave, for when they make no sense.
@@ -124,6 +127,8 @@ class PacketChannel {
   Duration last_answer_{};
   std::deque<Answer> answers_;
   std::deque<Packet> reports_;
+  int long_stalls_ = 0;
+  bool changing_rate_ = false;  // from the acknowledgement of command 33 to the next answer
   Bytes stray_;
   Bytes heard_;
   std::vector<ReplyTime> reply_times_;

@@ -72,12 +72,17 @@ class Teeth : public testing::TestWithParam<const char*> {
 
 // With a rig and writes only where the fault is said to need them.
 TEST_P(Teeth, EveryFaultFailsOnAPort) {
+  // Parsed once, since that takes longer than running them.
+  const Profile profile = default_profile(model_);
+  const std::vector<Case> cases = builtin_cases(profile);
   for (const FaultInfo& fault : faults(false)) {
     const BenchOptions bench{.allow_writes = fault.needs_writes,
                              .fault = std::string(fault.name),
                              .as_port = true,
                              .keep_rig = !fault.wire_visible};
-    EXPECT_EQ(run_suite(model_, bench).exit_status(), kExitFailed) << fault.name;
+    const RunResult result = run_on(Bench(bench, profile, true).session(), cases,
+                                    {.bench = bench, .stop_at_first_failure = true});
+    EXPECT_EQ(result.exit_status(), kExitFailed) << fault.name;
   }
 }
 
