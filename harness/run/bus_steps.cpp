@@ -41,7 +41,7 @@ struct BusStepRunner {
   }
 
   void operator()(const bus_step::NoteRead& step) const {
-    record.note("read", hex(session.read(step.target)));
+    record.note(step.target == Register::data ? "read" : "status", hex(session.read(step.target)));
   }
   void operator()(const bus_step::SetWidth& step) const { session.set_four_bit(step.four_bit); }
   void operator()(const bus_step::Select& step) const { session.select(step.chips); }

@@ -118,6 +118,7 @@ bool BusMonitor::is_spike(Duration at) const {
 std::optional<BusCycle> BusMonitor::end_pulse(Duration at, Listener& listener,
                                               std::uint8_t data_lines) {
   BusCycle cycle = pending();
+  held_ = 0;
   if (cycle.chips != Chips::none && is_spike(at)) {
     listener.on_finding({concat(timing_->model, ".timing.pulse-width"), cycles_,
                          concat("E has a spike of ", bus_time_text(at - *rose_),
@@ -125,7 +126,6 @@ std::optional<BusCycle> BusMonitor::end_pulse(Duration at, Listener& listener,
     return std::nullopt;
   }
   ++cycles_;
-  held_ = 0;
   if (all_high_for_ >= (address_changed_ > rose_ ? kFloatingTime : kCertainFloatingTime)) {
     cycle.known = (cycle.data & 0xF0) == 0xF0 ? std::uint8_t{0} : cycle.known;
   } else if (cycle.chips != Chips::none) {

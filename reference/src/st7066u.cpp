@@ -47,6 +47,11 @@ BusCycle joined(BusCycle high, const BusCycle& low) {
   return high;
 }
 
+// With one line and with two.
+bool is_cell_of_both_layouts(int address) {
+  return (address >= 0 && address <= 0x27) || (address >= 0x40 && address <= 0x4F);
+}
+
 CursorStyle cursor_style(const CharacterController& core) {
   if (core.cursor_on) {
     return core.blink_on ? CursorStyle::block_underline : CursorStyle::underline;
@@ -96,7 +101,8 @@ std::uint8_t St7066u::status() const {
 
 std::uint8_t St7066u::output(const BusCycle& cycle) const {
   const std::uint8_t whole = cycle.target == Register::data ? latch_.content.value : status();
-  const bool second_half = high_nibble_ && high_nibble_->read;
+  const bool second_half =
+      high_nibble_ && high_nibble_->read && high_nibble_->target == cycle.target;
   return static_cast<std::uint8_t>((second_half ? whole << 4 : whole) & data_lines());
 }
 
@@ -231,7 +237,8 @@ void St7066u::learn(std::uint8_t instruction) {
       break;
     case Kind::set_cgram_address:
     case Kind::set_ddram_address:
-      known_.address = true;
+      known_.address =
+          known_.lines || core_.in_cgram || st7066u::is_cell_of_both_layouts(core_.address);
       latch_ = {.content = addressed(), .stale = false};
       break;
     default:
@@ -283,9 +290,8 @@ KnownByte St7066u::addressed() const {
 
 // Call it just before the address counter moves on.
 void St7066u::step_knowledge() {
-  const int position = core_.address % 0x40;
-  const bool at_line_end = core_.increment ? position == 0x27 : position == 0;
-  const bool needs_lines = at_line_end && !core_.in_cgram;
+  const int next = core_.address + (core_.increment ? 1 : -1);
+  const bool needs_lines = !core_.in_cgram && !st7066u::is_cell_of_both_layouts(next);
   known_.address = known_.address && known_.direction && (known_.lines || !needs_lines);
 }
 

@@ -1,0 +1,55 @@
+// What holds for both readers of logic-analyser captures.
+#pragma once
+
+#include "fuzz/support/property.h"
+#include "harness/bus/bus_decode.h"
+#include "harness/support/errors.h"
+
+namespace lcdspec::fuzz {
+
+using OpenLogicCapture = std::function<std::unique_ptr<LogicReader>()>;
+using LogicChanges = std::vector<std::pair<Duration, PinLevels>>;
+
+// The changes of the first channels; nothing if the file, which is called "capture", is refused.
+inline std::optional<LogicChanges> changes_of(const OpenLogicCapture& open) {
+  try {
+    const std::unique_ptr<LogicReader> reader = open();
+    PinWires wires;
+    for (std::size_t pin = 0; pin < std::min(wires.size(), reader->channels().size()); ++pin) {
+      wires[pin] = reader->channels()[pin].wire;
+    }
+    reader->connect(wires);
+    LogicChanges changes;
+    while (const std::optional<LogicSample> sample = reader->next()) {
+      require(changes.empty() ||
+                  (sample->at >= changes.back().first && sample->levels != changes.back().second),
+              "samples are changes, in the order of time");
+      require(sample->at >= Duration::zero() && sample->at <= reader->time(),
+              "a sample is within the capture");
+      changes.emplace_back(sample->at, sample->levels);
+    }
+    return changes;
+  } catch (const InputError& error) {
+    require_reason(error.what(), "capture");
+    return std::nullopt;
+  }
+}
+
+inline void require_decoded_or_refused(const OpenLogicCapture& open) {
+  for (const std::string_view name : {"st7066u", "nt7108"}) {
+    try {
+      Listing nowhere;
+      const DecodeResult result = decode_bus(*open(), find_model(name), {}, nowhere);
+      require(result.state.model == name, "the screen is that of the model");
+      for (const FoldedFinding& kind : result.findings.kinds()) {
+        require(kind.first.requirement.starts_with(name), "a finding names a rule of the model");
+      }
+    } catch (const InputError& error) {
+      require_reason(error.what());
+    } catch (const BenchError& error) {
+      require_reason(error.what());
+    }
+  }
+}
+
+}  // namespace lcdspec::fuzz

@@ -1,0 +1,41 @@
+// VCD files: refused with a cause or decoded, and the same in UTF-16 as in ASCII.
+#include <algorithm>
+
+#include "fuzz/support/logic_properties.h"
+
+namespace lcdspec::fuzz {
+namespace {
+
+OpenLogicCapture vcd_in(ByteSpan file) {
+  return [file] {
+    const auto source = [rest = file](std::span<std::uint8_t> buffer) mutable {
+      const std::size_t count = std::min(buffer.size(), rest.size());
+      std::copy_n(rest.begin(), count, buffer.begin());
+      rest = rest.subspan(count);
+      return count;
+    };
+    return read_vcd(source, "capture");
+  };
+}
+
+void check_vcd(ByteSpan file) {
+  const std::optional<LogicChanges> changes = changes_of(vcd_in(file));
+  if (changes) {
+    require_decoded_or_refused(vcd_in(file));
+  }
+  if (std::ranges::all_of(file, [](std::uint8_t byte) { return byte > 0 && byte < 0x80; })) {
+    Bytes wide{0xFF, 0xFE};
+    for (const std::uint8_t byte : file) {
+      wide.insert(wide.end(), {byte, 0});
+    }
+    require(changes_of(vcd_in(wide)) == changes, "the encoding makes no difference");
+  }
+}
+
+}  // namespace
+}  // namespace lcdspec::fuzz
+
+int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  lcdspec::fuzz::check_vcd({data, size});
+  return 0;
+}
