@@ -11,7 +11,7 @@ import pytest
 from ._device import Device
 from ._display import Display
 from ._emulator import Emulator
-from ._errors import Error, InputError, Unobservable, UnsafeRequest
+from ._errors import DeviceError, Error, InputError, Unobservable, UnsafeRequest
 from ._pytest_bench import BENCH, PROPERTY_PREFIX, Bench, record_identity
 from ._pytest_scenarios import ScenarioCase, ScenarioFile
 from ._values import Rows
@@ -134,7 +134,7 @@ def pytest_runtest_makereport(
     if call.excinfo is None:
         return
     error = call.excinfo.value
-    if report.failed and isinstance(error, (Unobservable, UnsafeRequest)):
+    if report.failed and calls_for_a_skip(error):
         report.outcome = "skipped"
         mark_as_skipped_at(item, report, f"Skipped: {error}")
     elif report.skipped and isinstance(report.longrepr, tuple):
@@ -142,6 +142,12 @@ def pytest_runtest_makereport(
             mark_as_skipped_at(item, report, report.longrepr[2])
     elif report.failed and call.when == "call":
         add_screens(item, report)
+
+
+def calls_for_a_skip(error: BaseException) -> bool:
+    """Not while a failure was on its way out, as in a `finally` block."""
+    hides_a_failure = isinstance(error.__context__, (AssertionError, DeviceError))
+    return isinstance(error, (Unobservable, UnsafeRequest)) and not hides_a_failure
 
 
 def mark_as_skipped_at(item: pytest.Item, report: pytest.TestReport, why: str) -> None:

@@ -1,4 +1,6 @@
 // Devices, and runs of scenarios.
+#include <utility>
+
 #include "bindings/native/parts.h"
 #include "harness/driver/cfa63x_commands.h"
 #include "harness/driver/driver.h"
@@ -36,13 +38,15 @@ RunOptions make_options(const std::string& model, const std::string& profile,
   return options;
 }
 
-Selection make_selection(const Texts& arguments, Texts only,
-                         const std::optional<std::string>& text) {
+std::unique_ptr<Selection> make_selection(const Texts& arguments, const Texts& only,
+                                          const std::optional<std::string>& text) {
   std::vector<ScenarioText> texts;
   if (text) {
-    texts.push_back({"text", *text});
+    texts.push_back({"<text>", *text});
   }
-  return Selection(arguments, std::move(only), texts);
+  std::unique_ptr<Selection> selection;
+  run_without_gil([&] { selection = std::make_unique<Selection>(arguments, only, texts); });
+  return selection;
 }
 
 py::list list_cases(const Selection& selection, const RunOptions& options, bool any_firmware) {
@@ -88,11 +92,37 @@ Owner& part_of(Driver& driver) {
   }
 }
 
+// An int that is refused by its cause; pybind11 would print the private signature.
+int whole_number(const py::handle& given) {
+  const Py_ssize_t number = PyNumber_AsSsize_t(given.ptr(), nullptr);
+  if (PyErr_Occurred() != nullptr) {
+    throw py::error_already_set();
+  }
+  if (!std::in_range<int>(number)) {
+    throw InputError(std::string(py::str(given)) + " is out of range");
+  }
+  return static_cast<int>(number);
+}
+
+template <class Argument>
+using Given = std::conditional_t<std::is_same_v<Argument, int>, py::handle, Argument>;
+
+template <class Argument>
+Argument taken(Given<Argument> given) {
+  if constexpr (std::is_same_v<Argument, int>) {
+    return whole_number(given);
+  } else {
+    return given;
+  }
+}
+
 // A method of the driver or of its commands, as a blocking method of the driver.
 template <class Owner, class Result, class... Arguments>
 auto driven(Result (Owner::*method)(Arguments...)) {
-  return [method](Driver& driver, Arguments... arguments) {
-    return blocking([&] { return (part_of<Owner>(driver).*method)(arguments...); });
+  return [method](Driver& driver, Given<Arguments>... given) {
+    const std::tuple<Arguments...> arguments{taken<Arguments>(given)...};
+    return blocking(
+        [&] { return std::apply(std::bind_front(method, &part_of<Owner>(driver)), arguments); });
   };
 }
 

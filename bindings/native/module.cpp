@@ -1,12 +1,13 @@
 #include "bindings/native/parts.h"
 #include "harness/driver/driver.h"
+#include "harness/support/text.h"
 
 namespace lcdspec::python {
 namespace {
 
 void raise_as(const char* type, const std::string& message) {
   PyErr_SetObject(py::module_::import("lcdspec._errors").attr(type).ptr(),
-                  to_python(message).ptr());
+                  to_python(printable(message, true)).ptr());
 }
 
 const char* type_for(Mismatch::Kind kind) {

@@ -27,8 +27,7 @@ def commands_sent(model, action, folder, **options):
             action(lcd)
             lcd.set_contrast(77)
     capture = lcdspec.decode(record)
-    # A session opens and closes with filler, which is noise to a CFA635.
-    assert {f.requirement for f in capture.findings} <= {"cfa635.packet.structure"}
+    assert capture.findings == []
     sent = [(e.code, e.data) for e in capture.entries if e.kind == "command"]
     mark = (13 if model == "cfa635" else 15, bytes([77]))
     first = sent.index(mark) + 1
@@ -185,6 +184,7 @@ def test_a_stored_screen_comes_back_after_a_reboot(model):
         lcd.clear()
         restart()
         assert lcd.rows[0].rstrip() == "kept"
+    assert lcd.findings == []
 
 
 def test_a_cfa635s_answers_are_typed():
@@ -238,6 +238,8 @@ def test_waiting_on_a_model_takes_no_real_time():
         ("cfa635", lambda lcd: lcd.set_baudrate(9600), "not 9600"),
         ("cfa635", lambda lcd: lcd.set_gpo(4, 0), r"pin 4 is out of range \(5 to"),
         ("cfa635", lambda lcd: lcd.set_led(0, green=1, red=101), "red 101"),
+        ("cfa635", lambda lcd: lcd.set_backlight(2**70), f"{2**70} is out of range"),
+        ("cfa634", lambda lcd: lcd.leds, "has no leds"),
         ("cfa635", lambda lcd: lcd.read_key(-1), "out of range"),
         ("cfa635", lambda lcd: lcd.home(), "it is for the cfa632 and cfa634"),
         ("cfa634", lambda lcd: lcd.ping(), "it is for the cfa635"),
@@ -253,6 +255,11 @@ def test_a_bad_argument_is_named_and_nothing_is_sent(model, action, cause):
         action(lcd)
     assert "".join(lcd.rows).isspace() and lcd.findings == []
     assert model != "cfa635" or lcd.leds[0] == (0, 0)
+
+
+def test_a_fraction_is_no_level():
+    with pytest.raises(TypeError, match="'float' object cannot be interpreted"):
+        Device("cfa635").set_backlight(0.5)
 
 
 @pytest.mark.parametrize(

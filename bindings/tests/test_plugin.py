@@ -76,6 +76,21 @@ def test_a_silent_module_skips_without_a_rig_and_is_judged_with_one(project, rig
     assert "screen of lcd" in output and "\n|end                 |\n" in output
 
 
+def test_a_skip_never_hides_a_failure(project):
+    project.add(
+        "test_it.py",
+        """
+def test_wrong(lcd):
+    try:
+        assert lcd.contrast == 1
+    finally:
+        print(lcd.cursor)
+""",
+    )
+    with Emulator("cfa635") as emulator:
+        assert "1 failed" in project.pytest(*on_port(emulator), status=1)
+
+
 def test_two_screens_are_drawn_side_by_side(project):
     project.add(
         "test_it.py",

@@ -83,7 +83,7 @@ def test_a_signal_ends_a_run_on_the_models():
 @pytest.mark.parametrize(
     "action, cause",
     [
-        (lambda: lcdspec.run(text="model 635\ncase a\n  sned 00"), "text:3"),
+        (lambda: lcdspec.run(text="model 635\ncase a\n  sned 00"), "<text>:3"),
         (lambda: lcdspec.run("no-such-case"), "no-such-case"),
         (lambda: lcdspec.run(timeout_scale=0), "timeout_scale"),
         (lambda: lcdspec.run(os.fsdecode(b"\xff.lcd")), r"\\x[fF]{2}\.lcd"),

@@ -106,6 +106,12 @@ void Cfa635Commands::write_controller(const std::string& location, int value) {
 
 void Cfa635Commands::reboot() {
   order(Packet(cfa635::kReboot, cfa635::kRebootKey));
+  await_boot();
+}
+
+// cfa635.reboot.deaf: the session alone would ping it while it is deaf.
+void Cfa635Commands::await_boot() {
+  session_.wait_until(session_.link().now() + cfa635::kRebootLimit);
   session_.await_boot();
 }
 

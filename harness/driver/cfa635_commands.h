@@ -41,6 +41,7 @@ class Cfa635Commands final : public Commands {
   void write_controller(const std::string& location, int value) override;
   void store_boot_state() override { order(Packet(cfa635::kStoreBootState)); }
   void reboot() override;
+  void await_boot() override;
   void write(const Bytes& bytes) override { session_.send(bytes); }
 
   Bytes ping(const Bytes& data);

@@ -22,6 +22,7 @@ class Cfa63xCommands final : public Commands {
   void write_controller(const std::string& location, int value) override;
   void store_boot_state() override { write({cfa63x::kBootScreen, cfa63x::kSaveState}); }
   void reboot() override { write({cfa63x::kReboot, cfa63x::kReboot}); }
+  void await_boot() override { session_.await_boot(); }
   void write(const Bytes& bytes) override;
 
   // At the cursor, wrapping and scrolling as the module is set to.

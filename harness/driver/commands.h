@@ -29,6 +29,9 @@ class Commands {
   virtual void store_boot_state() = 0;
   virtual void reboot() = 0;
 
+  // After a power cycle.
+  virtual void await_boot() = 0;
+
   // Any bytes that the safety rules allow.
   virtual void write(const Bytes& bytes) = 0;
 

@@ -5,6 +5,7 @@
 #include "harness/driver/cfa635_commands.h"
 #include "harness/driver/cfa63x_commands.h"
 #include "harness/judge/viewer.h"
+#include "harness/support/interrupt.h"
 
 namespace lcdspec {
 
@@ -33,6 +34,7 @@ Driver::Driver(RunOptions options) : options_(std::move(options)) {
 }
 
 std::vector<std::string> Driver::close() {
+  const InterruptShield shield;
   std::vector<std::string> messages;
   if (bench_ && !options_.bench.port.empty()) {
     try {
@@ -66,10 +68,8 @@ void Driver::refuse_command_of(std::string_view modules) {
 
 void Driver::give_up_on(std::string_view deed) {
   throw Unobservable(fmt::format("nothing can {} of the {}: {}", deed, session().model().name,
-                                 options_.bench.port.empty() ? "it has no such thing"
-                                 : session().rig() == nullptr
-                                     ? "that takes a rig, and there is none"
-                                     : "the rig does not offer that"));
+                                 session().rig() == nullptr ? "that takes a rig, and there is none"
+                                                            : "the rig does not offer that"));
 }
 
 void Driver::reset() {
@@ -95,8 +95,13 @@ DisplayState Driver::see(const std::string& aspect) {
       Aspect::codes,           Aspect::glyphs,           Aspect::display_on,
       Aspect::cursor_position, Aspect::cursor_style,     Aspect::contrast,
       Aspect::backlight,       Aspect::keypad_backlight, Aspect::leds};
+  const Aspect wanted = kAspects.at(choice_among("an aspect", aspect, kNames));
+  if ((wanted == Aspect::leds || wanted == Aspect::keypad_backlight) &&
+      session().model().protocol != Protocol::packets) {
+    throw InputError(fmt::format("the {} has no {}", session().model().name, aspect));
+  }
   Viewer viewer(session());
-  const Observation* seen = viewer.see(kAspects.at(choice_among("an aspect", aspect, kNames)));
+  const Observation* seen = viewer.see(wanted);
   if (seen == nullptr) {
     give_up_on("see the " + aspect);
   }
@@ -133,7 +138,7 @@ void Driver::power_cycle() {
   if (!session().power_cycle()) {
     give_up_on("cut the power");
   }
-  session().await_boot();
+  commands().await_boot();
 }
 
 RunResult Driver::run(const Selection& selection) {
