@@ -93,7 +93,8 @@ std::string toml_value(Support field) {
 std::string toml_string(std::string_view text) {
   std::string quoted = "\"";
   for (const char letter : text) {
-    const bool escaped = static_cast<std::uint8_t>(letter) < ' ' || letter == '"' || letter == '\\';
+    const bool escaped = static_cast<std::uint8_t>(letter) < ' ' || letter == '"' ||
+                         letter == '\\' || letter == '\x7F';
     quoted += escaped ? fmt::format("\\u{:04X}", letter) : std::string(1, letter);
   }
   return quoted + '"';
