@@ -116,22 +116,17 @@ def show(outcomes: list[Outcome]) -> None:
         )
 
 
-def line_coverage(targets: list[str]) -> dict[str, tuple[int, int]]:
-    """Covered and all lines of each file of reference/ that the targets link."""
+def line_coverage(ran: list[str], built: list[str]) -> dict[str, tuple[int, int]]:
+    """For each file of reference/ in `built`: the lines that `ran` reached, and all."""
     merged = str(WORK / "lines.profdata")
-    raw = [str(WORK / target / "lines.profraw") for target in targets]
+    raw = [str(WORK / target / "lines.profraw") for target in ran]
     output_of(["llvm-profdata-16", "merge", "-o", merged, *raw])
-    # The library itself is named, so that a file which no target links still counts.
-    objects = [program("coverage", target) for target in targets]
-    objects += map(str, (ROOT / "build/coverage/reference").glob("*.a"))
+    first, *others = [program("coverage", target) for target in built]
     command = ["llvm-cov-16", "export", "-summary-only", f"-instr-profile={merged}"]
-    command += [objects[0], *(f"-object={path}" for path in objects[1:])]
-    files = json.loads(output_of([*command, str(ROOT / "reference")]))["data"][0][
-        "files"
-    ]
+    command += [first, *(f"-object={path}" for path in others), str(ROOT / "reference")]
     return {
         os.path.relpath(file["filename"], ROOT): (lines["covered"], lines["count"])
-        for file in files
+        for file in json.loads(output_of(command))["data"][0]["files"]
         if (lines := file["summary"]["lines"])["count"]
     }
 
@@ -149,12 +144,15 @@ def report_coverage(targets: list[str], arguments: argparse.Namespace) -> float:
             [program("coverage", target), *inputs_of(target, arguments.from_nothing)],
             LLVM_PROFILE_FILE=str(WORK / target / "lines.profraw"),
         )
-        print(f"{percentage(line_coverage([target])):6.1f}%  {target}")
-    files = line_coverage(targets)
+        print(f"{percentage(line_coverage([target], targets)):6.1f}%  {target}")
+    files = line_coverage(targets, targets)
     print("\nLines that they reach together")
     for name, (covered, count) in files.items():
         if covered < count:
             print(f"{100 * covered / count:6.1f}%  {name} ({count - covered} missed)")
+    for source in sorted(ROOT.glob("reference/src/*.cpp")):
+        if (name := str(source.relative_to(ROOT))) not in files:
+            print(f"      -  {name} (no target links code from it)")
     print(f"{percentage(files):6.1f}%  reference/")
     return percentage(files)
 
