@@ -49,6 +49,15 @@ inline void require_no_accusation(const Transcript& follower) {
   }
 }
 
+// A host that does not read gets back what it set, by the pin or by the port.
+inline void require_pins_keep_levels(BusPins& pins, std::uint8_t data) {
+  pins.set(Pin::rw, false);
+  pins.set_data(data);
+  pins.set(Pin::d7, true);
+  require(pins.get_data() == (data | 0x80) && pins.get(Pin::d7) && !pins.get(Pin::rw),
+          "pins keep the levels that the host set");
+}
+
 // Takes the input as pin changes, two bytes of levels and one of time each.
 template <class Model>
 void require_sound_pin_level(ByteSpan input) {
@@ -78,6 +87,7 @@ void require_sound_pin_level(ByteSpan input) {
                 finding.requirement.starts_with(module.timing().model),
             "a finding names a rule of the model and points at a cycle");
   }
+  require_pins_keep_levels(pins, static_cast<std::uint8_t>(period.count()));
 }
 
 }  // namespace lcdspec::fuzz

@@ -362,6 +362,12 @@ void St7066u::read_status(const BusCycle& whole, Listener& listener) {
 
 // st7066u.read.address-first
 void St7066u::flush(Listener& listener) {
+  // A recording may stop anywhere, but a driver may not.
+  if (high_nibble_ && !resolution_) {
+    listener.on_finding(
+        {"st7066u.bus.nibble-pair", offset_,
+         concat("the host stops after half of ", st7066u::describe(*high_nibble_))});
+  }
   if (const auto offset = std::exchange(latch_.lone_read, std::nullopt)) {
     listener.on_finding({"st7066u.read.address-first", *offset,
                          "this read gives stale data, and no second read follows; set the address "

@@ -69,6 +69,13 @@ TEST_F(St7066uDriver, ThatReadsStraightAfterAWriteIsCaught) {
   EXPECT_EQ(broken_rules(log), Rules{"st7066u.read.address-first"});
 }
 
+TEST_F(St7066uDriver, ThatStopsInMidByteIsCaught) {
+  const drivers::TextDriver driver(pins, {});
+  drivers::pulse(pins, Register::data, 0x40, 500ns);
+  pins.flush();
+  EXPECT_EQ(broken_rules(log), Rules{"st7066u.bus.nibble-pair"});
+}
+
 TEST_F(St7066uDriver, WithTheShortInitialisationEndsInStep) {
   pins.delay(40ms);
   for (const std::uint8_t nibble : Bytes{0x30, 0x20, 0x80, 0x20, 0x80, 0x00, 0xC0}) {
