@@ -20,7 +20,7 @@ constexpr std::array<ModelInfo, 5> kModels{{
     {"nt7108", Protocol::bus, 0, 0, 128, 64, CharacterRom::st7066u, 0, 0},
 }};
 
-constexpr std::array<std::pair<std::string_view, std::string_view>, 9> kModelAliases{{
+constexpr std::array<std::pair<std::string_view, std::string_view>, 10> kModelAliases{{
     {"632", "cfa632"},
     {"634", "cfa634"},
     {"635", "cfa635"},
@@ -30,6 +30,7 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 9> kModelAli
     {"st7066", "st7066u"},
     {"hd44780", "st7066u"},
     {"7108", "nt7108"},
+    {"ks0108", "nt7108"},
 }};
 
 }  // namespace
