@@ -160,7 +160,7 @@ void read_array(TextScanner& text, ByteSink& bytes) {
       previous = is_blank(taken) ? previous : taken;
       continue;
     }
-    previous = is_subscript ? '_' : '\n';
+    previous = is_subscript ? int{'_'} : int{'\n'};
   }
 }
 
