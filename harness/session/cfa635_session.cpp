@@ -40,6 +40,11 @@ void Cfa635Session::make_contact() {
   const Bytes& heard = channel_.unrecognised();
   const auto holds = [&](const Bytes& part) { return !std::ranges::search(heard, part).empty(); };
   const std::string start = hex(ByteSpan(heard).first(std::min<std::size_t>(heard.size(), 16)));
+  if (holds({type_of(PacketKind::reply, cfa635::kReadStatus), cfa635::kStatusSize}) ||
+      holds({cfa635::kReadStatus, cfa635::kStatusSize})) {
+    throw Mismatch(Mismatch::Kind::silent, "reply", {"a normal reply to a ping"},
+                   {"none, though it sends its status: " + start + " ..."});
+  }
   if (holds({cfa635::kPing, 3, 'l'})) {
     throw BenchError(
         fmt::format("{} only echoes what it is sent; is there a loopback plug or "
@@ -156,15 +161,17 @@ void Cfa635Session::await_boot() {
   }
   const Duration since = std::exchange(booting_since_, std::nullopt).value_or(link().now());
   channel_.listen_until(since + scaled(kRebootOnset));
+  channel_.refuse_extra_answers();
   if (boot_baud_) {
     link().set_baud(*boot_baud_);
   }
-  const Duration deadline = since + scaled(cfa635::kRebootLimit);
+  const Duration deadline = since + scaled(cfa635::kRebootLimit) + channel_.reply_limit();
   bool booted = false;
   while (!booted && link().now() < deadline) {
     booted = channel_.ping();
   }
-  if (!booted && !channel_.resync(Effort::brief) &&
+  // Also after an answer: a module that buffers while it boots may hold part of a later ping.
+  if (!channel_.resync(booted ? Effort::thorough : Effort::brief) &&
       (boot_baud_ || !resync_at_other_baud(Effort::thorough))) {
     throw Mismatch(
         Mismatch::Kind::silent, "reboot",

@@ -38,6 +38,18 @@ void push_bounded(std::deque<Item>& queue, Item item) {
   queue.push_back(std::move(item));
 }
 
+// Long enough to tell a late answer from none, which is longer on a host that is seen to stall.
+Duration patience(Duration reply_limit, int long_stalls) {
+  return reply_limit * kPatienceFactor * (long_stalls > 0 ? 3 : 1);
+}
+
+void refuse_if_extra(const Answer& answer) {
+  if (!answer.code) {
+    throw Mismatch(Mismatch::Kind::stray, "extra packet", {"one answer for each command"},
+                   {"also " + describe(answer.packet)});
+  }
+}
+
 }  // namespace
 
 PacketChannel::PacketChannel(Wire& wire, double timeout_scale, Watcher watcher)
@@ -177,7 +189,7 @@ void PacketChannel::refuse_stray_bytes() {
 std::optional<Answer> PacketChannel::next_answer(bool patient) {
   const Duration start = std::max({link_.sent_at(), last_answer_, link_.now()});
   const bool is_owed = !owed_.empty();
-  listen(start + reply_limit_ * (patient || is_owed ? kPatienceFactor : 1),
+  listen(start + (patient || is_owed ? patience(reply_limit_, long_stalls_) : reply_limit_),
          [&] { return !answers_.empty() || (!patient && is_owed && owed_.front().overdue); });
   if (answers_.empty() && answer_under_way()) {
     incoming_.flush([this](const Frame& frame) { accept(frame.packet()); },
@@ -207,7 +219,7 @@ Answer PacketChannel::require(const std::optional<Answer>& answer,
                               const std::string& expected) const {
   if (!answer) {
     throw Mismatch(Mismatch::Kind::silent, "reply", {expected},
-                   {"no answer in " + duration_text(reply_limit_ * kPatienceFactor)});
+                   {"no answer in " + duration_text(patience(reply_limit_, long_stalls_))});
   }
   if (answer->late) {
     throw Mismatch(
@@ -221,12 +233,15 @@ void PacketChannel::drop_owed_answers() {
   take_in(link_.read(Duration::zero()));
   while (!owed_.empty() || !answers_.empty()) {
     const std::optional<Answer> answer = next_answer(false);
-    if (answer && !answer->code) {
-      throw Mismatch(Mismatch::Kind::stray, "extra packet", {"one answer for each command"},
-                     {"also " + describe(answer->packet)});
+    if (answer) {
+      refuse_if_extra(*answer);
     }
   }
   refuse_stray_bytes();
+}
+
+void PacketChannel::refuse_extra_answers() const {
+  std::ranges::for_each(answers_, refuse_if_extra);
 }
 
 Packet PacketChannel::exchange(const Packet& command) {

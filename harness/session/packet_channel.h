@@ -46,6 +46,9 @@ class PacketChannel {
   // Waits out the answers to what was sent, unjudged. Anything beyond those is a Mismatch.
   void drop_owed_answers();
 
+  // A packet that no command asked for is a Mismatch; noise is not.
+  void refuse_extra_answers() const;
+
   // Forgets all that has come but the reports, as after a reboot.
   void discard_input();
 

@@ -80,8 +80,14 @@ TEST_P(Teeth, EveryFaultFailsOnAPort) {
                              .fault = std::string(fault.name),
                              .as_port = true,
                              .keep_rig = !fault.wire_visible};
-    const RunResult result = run_on(Bench(bench, profile, true).session(), cases,
-                                    {.bench = bench, .stop_at_first_failure = true});
+    RunResult result;
+    try {
+      result = run_on(Bench(bench, profile, true).session(), cases,
+                      {.bench = bench, .stop_at_first_failure = true});
+    } catch (const Mismatch&) {
+      // It shows at first contact, which only a whole run turns into a verdict.
+      result = run_suite(model_, bench);
+    }
     EXPECT_EQ(result.exit_status(), kExitFailed) << fault.name;
   }
 }
