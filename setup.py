@@ -44,7 +44,6 @@ class BuildWithCMake(build_ext):
             *(["-GNinja"] if wants_ninja else []),
             "-DCMAKE_BUILD_TYPE=Release",
             "-DCMAKE_UNITY_BUILD=ON",
-            "-DCMAKE_UNITY_BUILD_BATCH_SIZE=0",
             "-DLCDSPEC_PYTHON=ON",
             f"-DPython_EXECUTABLE={sys.executable}",
             *shlex.split(os.environ.get("CMAKE_ARGS", "")),

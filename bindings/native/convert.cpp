@@ -78,7 +78,7 @@ py::object to_python(const FoldedFindings& findings) {
     list.append(value_type("Finding")(kind.first.requirement, kind.first.offset,
                                       to_python(kind.first.message), kind.count));
   }
-  return std::move(list);
+  return list;
 }
 
 py::object to_python(const DeviceIdentity& identity) {

@@ -84,7 +84,7 @@ py::object to_python(const std::vector<Item>& items) {
   for (const Item& item : items) {
     list.append(to_python(item));
   }
-  return std::move(list);
+  return list;
 }
 
 // An empty `model` is the one that the profile names.
