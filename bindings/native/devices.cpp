@@ -40,7 +40,7 @@ RunOptions make_options(const std::string& model, const std::string& profile,
 
 std::unique_ptr<Selection> make_selection(const Texts& arguments, const Texts& only,
                                           const std::optional<std::string>& text) {
-  std::vector<ScenarioText> texts;
+  std::vector<InlineScenario> texts;
   if (text) {
     texts.push_back({"<text>", *text});
   }

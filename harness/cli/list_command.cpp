@@ -22,8 +22,8 @@ class ListCommand final : public CommandLineCommand {
     const auto wants = [this](std::string_view list) {
       return what_.empty() || lower_case(what_) == list;
     };
-    const Listing listing{wants("cases"), wants("requirements"), wants("faults"),
-                          model_.empty() ? nullptr : &find_model(model_)};
+    const Catalogue listing{wants("cases"), wants("requirements"), wants("faults"),
+                            model_.empty() ? nullptr : &find_model(model_)};
     if (!listing.show_cases && !listing.show_requirements && !listing.show_faults) {
       throw InputError(
           fmt::format("there is no list of '{}'; there are cases, requirements and faults", what_));

@@ -62,7 +62,7 @@ std::string requirement_lines(Inventory& inventory) {
 
 }  // namespace
 
-std::string Listing::text() const {
+std::string Catalogue::text() const {
   Inventory inventory(model);
   std::vector<std::string> sections;
   if (show_cases) {
@@ -89,7 +89,7 @@ std::string Listing::text() const {
   return fmt::to_string(fmt::join(sections, "\n"));
 }
 
-std::string Listing::json() const {
+std::string Catalogue::json() const {
   Inventory inventory(model);
   nlohmann::ordered_json root{{"schema", 1}};
   if (show_cases) {

@@ -8,7 +8,7 @@
 
 namespace lcdspec {
 
-struct Listing {
+struct Catalogue {
   bool show_cases = true;
   bool show_requirements = true;
   bool show_faults = true;

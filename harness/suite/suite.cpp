@@ -136,12 +136,12 @@ std::vector<Case> builtin_cases(const Profile& profile) {
 }
 
 Selection::Selection(const std::vector<std::string>& arguments, std::vector<std::string> only,
-                     const std::vector<ScenarioText>& texts)
+                     const std::vector<InlineScenario>& texts)
     : only_(std::move(only)) {
   for (const std::string& argument : arguments) {
     add_argument(argument);
   }
-  for (const ScenarioText& scenario : texts) {
+  for (const InlineScenario& scenario : texts) {
     files_.push_back(read_outline(decode_text(scenario.text, scenario.name), scenario.name));
   }
   find_models();

@@ -10,7 +10,7 @@ const std::vector<Requirement>& builtin_requirements();
 std::vector<Case> builtin_cases(const Profile& profile);
 
 // A scenario that is not in a file.
-struct ScenarioText {
+struct InlineScenario {
   std::string name;
   std::string text;
 };
@@ -24,7 +24,7 @@ class Selection {
   // `only` narrows it by such prefixes. Throws InputError for a bad file, or a prefix that matches
   // nothing.
   explicit Selection(const std::vector<std::string>& arguments, std::vector<std::string> only = {},
-                     const std::vector<ScenarioText>& texts = {});
+                     const std::vector<InlineScenario>& texts = {});
 
   bool is_whole_suite() const { return files_.empty() && prefixes_.empty() && only_.empty(); }
 
