@@ -4,6 +4,7 @@ project(lcdspec VERSION 0.1.0 LANGUAGES C CXX
 
 option(LCDSPEC_TESTS "Build the tests" OFF)
 option(LCDSPEC_PYTHON "Build the Python package" OFF)
+option(LCDSPEC_BENCHMARKS "Build the benchmarks" OFF)
 option(LCDSPEC_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 set(LCDSPEC_CAPTURES "" CACHE PATH "Folder of outside captures; tests that need it skip without it")
 

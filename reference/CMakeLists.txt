@@ -12,3 +12,10 @@ install(TARGETS lcdspec_reference EXPORT lcdspec)
 install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 
 lcdspec_add_tests(reference lcdspec_reference)
+
+if(LCDSPEC_BENCHMARKS)
+  find_package(benchmark REQUIRED)
+  add_executable(reference_benchmark benchmarks/reference_benchmark.cpp)
+  target_link_libraries(reference_benchmark PRIVATE lcdspec_reference benchmark::benchmark_main)
+  lcdspec_set_warnings(reference_benchmark)
+endif()

@@ -1,26 +1,49 @@
 #include "lcdspec/crc.h"
 
-namespace lcdspec::detail {
+namespace lcdspec {
 namespace {
 
 constexpr unsigned kReflectedPolynomial = 0x8408;
+constexpr unsigned kAllOnes = 0xFFFF;  // the start value, and the mask of the result
+constexpr unsigned kResidue = 0xF0B8;  // the register after a packet and its own CRC
+constexpr std::size_t kLastByteRow = kMaxPacketSize - 1;
 
-constexpr CrcTables make_crc_tables() {
-  CrcTables tables{};
+constexpr detail::CrcTables make_crc_tables() {
+  detail::CrcTables tables{};
+  auto& last = tables.added[kLastByteRow];
   for (unsigned byte = 0; byte < 256; ++byte) {
     unsigned value = byte;
-    for (auto& table : tables) {
-      for (int bit = 0; bit < 8; ++bit) {
-        value = (value >> 1) ^ ((value & 1) != 0 ? kReflectedPolynomial : 0);
-      }
-      table[byte] = static_cast<std::uint16_t>(value);
+    for (int bit = 0; bit < 8; ++bit) {
+      value = (value >> 1) ^ ((value & 1) != 0 ? kReflectedPolynomial : 0);
     }
+    last[byte] = static_cast<std::uint16_t>(value);
+  }
+  const auto one_byte_later = [&last](unsigned value) {
+    return static_cast<std::uint16_t>((value >> 8) ^ last[value & 0xFF]);
+  };
+  for (std::size_t row = kLastByteRow; row-- > 0;) {
+    for (unsigned byte = 0; byte < 256; ++byte) {
+      tables.added[row][byte] = one_byte_later(tables.added[row + 1][byte]);
+    }
+  }
+  unsigned from_start = kAllOnes;
+  for (std::uint16_t& sum : tables.valid_sum) {
+    sum = static_cast<std::uint16_t>(kResidue ^ from_start);
+    from_start = one_byte_later(from_start);
   }
   return tables;
 }
 
 }  // namespace
 
-constinit const CrcTables kCrcTables = make_crc_tables();
+constinit const detail::CrcTables detail::kCrcTables = make_crc_tables();
 
-}  // namespace lcdspec::detail
+std::uint16_t crc(ByteSpan bytes) {
+  unsigned value = kAllOnes;
+  for (const std::uint8_t byte : bytes) {
+    value = (value >> 8) ^ detail::kCrcTables.added[kLastByteRow][(value ^ byte) & 0xFF];
+  }
+  return static_cast<std::uint16_t>(value ^ kAllOnes);
+}
+
+}  // namespace lcdspec

@@ -2,30 +2,43 @@
 #pragma once
 
 #include <array>
+#include <utility>
 
-#include "lcdspec/bytes.h"
+#include "lcdspec/packet.h"
 
 namespace lcdspec {
 
+std::uint16_t crc(ByteSpan bytes);
+
 namespace detail {
 
-// Entry [n][b] is what byte b adds to the CRC when n more bytes follow it.
-using CrcTables = std::array<std::array<std::uint16_t, 256>, 8>;
+// A CRC is the XOR of what each byte adds, and that depends only on how many bytes follow it.
+struct CrcTables {
+  // Row kMaxPacketSize - 1 is for a last byte, and each row before it for one byte earlier. The
+  // rows after it are zero.
+  std::array<std::array<std::uint16_t, 256>, 2 * kMaxPacketSize> added;
+  // By size: what all the bytes of a valid packet add up to.
+  std::array<std::uint16_t, kMaxPacketSize + 1> valid_sum;
+};
+
 extern const CrcTables kCrcTables;
 
-}  // namespace detail
-
-inline std::uint16_t crc(ByteSpan bytes) {
-  const auto& table = detail::kCrcTables;
-  unsigned value = 0xFFFF;
-  for (; bytes.size() >= 4; bytes = bytes.subspan(4)) {
-    value = table[3][(value ^ bytes[0]) & 0xFF] ^ table[2][(value >> 8) ^ bytes[1]] ^
-            table[1][bytes[2]] ^ table[0][bytes[3]];
-  }
-  for (const std::uint8_t byte : bytes) {
-    value = (value >> 8) ^ table[0][(value ^ byte) & 0xFF];
-  }
-  return static_cast<std::uint16_t>(~value);
+template <std::size_t First, std::size_t... Index>
+unsigned crc_sum(const std::uint8_t* bytes, std::size_t size, std::index_sequence<Index...>) {
+  const auto* rows = &kCrcTables.added[kMaxPacketSize - size];
+  return (rows[First + Index][bytes[First + Index]] ^ ...);
 }
 
+// Reads past `size`, up to kMaxPacketSize bytes: a loop over the size would cost a mispredicted
+// branch for each packet, which is more than the extra look-ups do.
+inline bool is_valid_packet(const std::uint8_t* bytes, std::size_t size) {
+  constexpr std::size_t kUsual = 20;
+  unsigned sum = crc_sum<0>(bytes, size, std::make_index_sequence<kUsual>());
+  if (size > kUsual) {
+    sum ^= crc_sum<kUsual>(bytes, size, std::make_index_sequence<kMaxPacketSize - kUsual>());
+  }
+  return sum == kCrcTables.valid_sum[size];
+}
+
+}  // namespace detail
 }  // namespace lcdspec
