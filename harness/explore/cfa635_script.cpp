@@ -235,8 +235,14 @@ class PacketScript {
         return false;
       }
     }
-    script_.steps +=
-        fmt::format("  send {}  # no valid packet\n  expect silence\n  resync\n", hex(frame));
+    // Where no part of a whole frame looks like a header, even a sliding parser is ready at once.
+    int heard = 0;
+    PacketDecoder decoder;
+    decoder.feed(frame, [](const Frame&) {});
+    decoder.feed(Packet(cfa635::kPing).wire(), [&](const Frame&) { ++heard; });
+    const bool ready = heard == 1 && frame.size() >= kPacketOverhead;
+    script_.steps += fmt::format("  send {}  # no valid packet\n  expect silence\n{}", hex(frame),
+                                 ready ? "  command 0x00\n  expect reply 0x40\n" : "  resync\n");
     return true;
   }
 

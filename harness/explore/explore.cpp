@@ -2,9 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "harness/explore/script.h"
 #include "harness/run/case_runner.h"
 #include "harness/support/interrupt.h"
+#include "lcdspec/cfa635_commands.h"
 
 namespace lcdspec {
 namespace {
@@ -38,11 +41,14 @@ class Explorer {
 
  private:
   std::vector<Move> draw_moves(std::size_t count) {
+    constexpr std::size_t kBatch = 5;
     std::vector<Move> moves;
     while (moves.size() < count) {
-      moves.push_back(writer_->propose(dice_));
+      const std::size_t before = moves.size();
+      std::generate_n(std::back_inserter(moves), std::min(kBatch, count - before),
+                      [this] { return writer_->propose(dice_); });
       if (!writer_->write(moves)) {
-        moves.pop_back();
+        moves.resize(before);
       }
     }
     return moves;
@@ -90,17 +96,38 @@ class Explorer {
         end = start;
       }
     }
-    const Script script = *writer_->write(moves);
+    const Script script = with_fewest_checks(*writer_->write(moves));
+    const bool repeats =
+        (fails(script) && fails(script) && fails(script)) || fails_in_a_loop(moves);
+    outcome_.difference->repeats = repeats;
+  }
+
+  Script with_fewest_checks(Script script) {
     if (!script.steps.empty() && fails({script.steps, {}})) {
-      return;
+      return {script.steps, {}};
     }
     for (const std::string& check : script.checks) {
       if (!check.empty() && fails({script.steps, {check}})) {
-        return;
+        return {script.steps, {check}};
       }
     }
-    const bool repeats = fails(script);
-    outcome_.difference->repeats = repeats;
+    return script;
+  }
+
+  // A fault that comes only now and then shows for certain when one command is repeated.
+  bool fails_in_a_loop(const std::vector<Move>& moves) {
+    if (session_.model().protocol != Protocol::packets) {
+      return false;
+    }
+    std::vector<Move> candidates{moves};
+    const Packet ping(cfa635::kPing);
+    candidates.emplace_back(ping.wire().begin(), ping.wire().end());
+    return std::ranges::any_of(candidates, [this](const Move& move) {
+      const std::optional<Packet> command = Packet::at_start_of(move);
+      const std::optional<Script> once = writer_->write({move});
+      return command && !hazards_of(*command).writes_memory && once && !once->steps.empty() &&
+             fails({fmt::format("  for round in 1..500\n{}  end\n", once->steps), {}});
+    });
   }
 
   Session& session_;

@@ -33,8 +33,7 @@ void expect_found_and_saved(std::string_view model, std::string_view fault) {
 }
 
 TEST(Explore, FindsTheWireVisibleFaultsOfTheCfa635) {
-  // Explore never checks where a bare data write lands, nor reboots at another rate; and it cannot
-  // start on a device that gives no valid packet.
+  // Explore never checks where a bare data write lands, and never reboots at another rate.
   const std::set<std::string_view> out_of_reach{"clear-leaves-cursor", "cursor-unmoved",
                                                 "reboot-keeps-baud"};
   int found = 0;
