@@ -71,7 +71,8 @@ void PacketSteps::operator()(const step::ExpectAnswer& step) {
   if (!holds) {
     throw Mismatch(Mismatch::Kind::wrong, "reply", {expected}, {describe(packet)});
   }
-  step.kind == Kind::any ? record_.note(fmt::format("answer to command {}", code), describe(packet)) : record_.observed();
+  step.kind == Kind::any ? record_.note(fmt::format("answer to command {}", code), describe(packet))
+                         : record_.observed();
 }
 
 void PacketSteps::operator()(const step::ExpectSilence& step) {
@@ -91,7 +92,9 @@ void PacketSteps::operator()(const step::ExpectTime& step) {
     last_ = collected_.back();
   }
   const Duration limit = session_.scaled(step.limit);
-  if (!last_ || last_->earliest >= limit) {
+  constexpr Duration kUsualUncertainty = std::chrono::milliseconds(2);
+  const bool host_stalled = last_ && last_->time - last_->earliest > kUsualUncertainty;
+  if (!last_ || (host_stalled ? last_->earliest : last_->time) >= limit) {
     throw Mismatch(Mismatch::Kind::wrong, "reply time", {"under " + duration_text(limit)},
                    {last_ ? duration_text(last_->time) : "no answer"});
   }
