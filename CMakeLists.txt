@@ -1,4 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG" CACHE STRING "Flags of an optimised build")
 project(lcdspec VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Conformance harness and fuzzer for Crystalfontz LCD modules")
 
@@ -11,6 +12,9 @@ set(LCDSPEC_CAPTURES "" CACHE PATH "Folder of outside captures; tests that need 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES AND NOT DEFINED ENV{CXXFLAGS})
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
+# Most of the compile time goes into library headers, which a unity build reads once for each part.
+option(CMAKE_UNITY_BUILD "Compile each part as one file" ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
@@ -25,5 +29,6 @@ add_subdirectory(fuzz)
 if(LCDSPEC_PYTHON)
   add_subdirectory(bindings)
 endif()
+add_subdirectory(ci)
 
 include(ci/cmake/package.cmake)

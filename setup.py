@@ -43,7 +43,6 @@ class BuildWithCMake(build_ext):
             f"-B{self.build_temp}",
             *(["-GNinja"] if wants_ninja else []),
             "-DCMAKE_BUILD_TYPE=Release",
-            "-DCMAKE_UNITY_BUILD=ON",
             "-DLCDSPEC_PYTHON=ON",
             f"-DPython_EXECUTABLE={sys.executable}",
             *shlex.split(os.environ.get("CMAKE_ARGS", "")),

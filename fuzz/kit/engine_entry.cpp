@@ -16,7 +16,7 @@
 #include "fuzz/kit/minimiser.h"
 #include "fuzz/kit/stack_probe.h"
 #include "fuzz/kit/sudden_ends.h"
-#include "harness/parser_check/dice.h"
+#include "harness/support/dice.h"
 
 // Weak, because engines other than libFuzzer lack it and never call the mutator.
 extern "C" [[gnu::weak]] std::size_t LLVMFuzzerMutate(std::uint8_t* data, std::size_t size,

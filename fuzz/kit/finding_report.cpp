@@ -7,7 +7,7 @@
 #include <cstring>
 #include <fstream>
 
-#include "harness/parser_check/dice.h"
+#include "harness/support/dice.h"
 
 namespace lcdspec::kit {
 namespace {

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "harness/device/profile.h"
-#include "harness/parser_check/dice.h"
+#include "harness/support/dice.h"
 #include "lcdspec/display_state.h"
 
 namespace lcdspec {

@@ -1,8 +1,8 @@
 #include "harness/parser_check/parser_check.h"
 
-#include "harness/parser_check/dice.h"
 #include "harness/parser_check/generator.h"
 #include "harness/parser_check/shrinker.h"
+#include "harness/support/dice.h"
 
 namespace lcdspec {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "harness/parser_check/dice.h"
+#include "harness/support/dice.h"
 #include "lcdspec/bytes.h"
 
 namespace lcdspec {
