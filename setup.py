@@ -33,7 +33,7 @@ def cmake(*arguments: str) -> None:
         sys.exit("CMake failed. Is all installed that ci/build-packages.txt lists?")
 
 
-class BuildWithCMake(build_ext):
+class BuildWithCMake(build_ext):  # type: ignore[misc]
     def build_extension(self, extension: Extension) -> None:
         wants_ninja = "CMAKE_GENERATOR" not in os.environ and shutil.which("ninja")
         cores = len(os.sched_getaffinity(0))
@@ -58,7 +58,7 @@ class BuildWithCMake(build_ext):
         shutil.copy(Path(self.build_temp, "python", "lcdspec", target.name), target)
 
 
-class BuildCommand(Command):
+class BuildCommand(Command):  # type: ignore[misc]
     """The one script is the executable itself, so that it starts without Python."""
 
     def initialize_options(self) -> None:
@@ -77,7 +77,7 @@ class BuildCommand(Command):
         shutil.copy(Path(built, "bin", "lcdspec"), str(self.build_dir))
 
 
-def wheel_command() -> dict[str, type]:
+def wheel_command() -> dict[str, type[object]]:
     """Older setuptools need `wheel`, which a fresh venv lacks; Debian's will do."""
     for provider in ("setuptools.command.bdist_wheel", "wheel"):
         if importlib.util.find_spec(provider):
