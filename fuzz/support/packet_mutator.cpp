@@ -124,7 +124,7 @@ class PacketMutator {
     Unit inner = any_unit();
     inner.size = std::min(size_ - inner.offset, dice_.between(inner.size, kMaxPacketSize));
     Bytes outer = framed(dice_.byte(), bytes_of_unit(inner));
-    outer.resize(outer.size() - dice_.below(3));
+    outer.erase(outer.end() - static_cast<std::ptrdiff_t>(dice_.below(3)), outer.end());
     replace(inner, outer);
   }
 

@@ -23,8 +23,10 @@ void TransferListing::on_command(const Command& command) {
     end_run();
   }
   if (run_.count++ == 0) {
-    const auto code = kind == "command" ? std::optional(command.code) : std::nullopt;
-    run_.entry = {command.offset, now_, kind, code, command.name, command.parameter_names, {}};
+    run_.entry = {command.offset, now_, kind, {}, command.name, command.parameter_names, {}};
+    if (kind == "command") {
+      run_.entry.code = command.code;
+    }
     run_.chips = chips_;
   }
   if (kind == "status") {  // of a poll, the last answer is what counts

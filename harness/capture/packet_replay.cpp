@@ -87,6 +87,8 @@ class PacketReplay final : public Replay {
                           "sent while the module reboots, when it is deaf, so it is lost; wait 3 s "
                           "after the reboot's acknowledgement"});
     }
+    // The module may have woken in the middle of them, which to it is noise.
+    check_.see_noise(next_offset(), false);
     lose(std::exchange(held_, {}), held_since_);
   }
 

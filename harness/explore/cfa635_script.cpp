@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bitset>
 
 #include "harness/device/packet_text.h"
 #include "harness/explore/script.h"
@@ -199,14 +200,25 @@ class PacketScript {
     return true;
   }
 
+  // Only what the script itself has set is checked. The rest depends on a reset that a faulty
+  // device may have botched, and a difference there would not show on a fresh one.
   Script finish() {
     const DisplayState state = model_.state();
-    script_.checks = {screen_check(state), fmt::format("  expect contrast {}\n", *state.contrast),
-                      fmt::format("  expect backlight {}\n", *state.backlight),
-                      fmt::format("  command 0x1E\n  expect reply 0x5E {}\n", status_pattern())};
-    for (int index = 0; index < kGlyphCount; ++index) {
-      script_.checks.push_back(glyph_check(state, index));
+    std::vector<std::string>& checks = script_.checks;
+    checks = {screen_check(state)};
+    if (codes_set_[cfa635::kSetContrast]) {
+      checks.push_back(fmt::format("  expect contrast {}\n", *state.contrast));
     }
+    if (codes_set_[cfa635::kSetBacklight]) {
+      checks.push_back(fmt::format("  expect backlight {}\n", *state.backlight));
+    }
+    checks.push_back(fmt::format("  command 0x1E\n  expect reply 0x5E {}\n", status_pattern()));
+    for (int index = 0; index < kGlyphCount; ++index) {
+      if (glyphs_set_[index]) {
+        checks.push_back(glyph_check(state, index));
+      }
+    }
+    checks.emplace_back("  command 0x06\n  expect screen blank\n");
     for (int led = 0; reach_.has_rig && led < std::ssize(state.leds); ++led) {
       script_.checks.push_back(fmt::format("  expect led {0} green {1}\n  expect led {0} red {2}\n",
                                            led, state.leds[led].green, state.leds[led].red));
@@ -220,11 +232,13 @@ class PacketScript {
   bool add_reboot_round(ByteSpan changes) {
     constexpr std::string_view kReboot = "  command 0x05 08 12 63  # Reboot\n  await boot\n";
     PacketScript between(model_.profile(), reach_);
-    if (!between.add(changes)) {
+    if (changes.empty() || !between.add(changes)) {
       return false;
     }
     reboot_checks_.push_back(fmt::format(
-        "{0}  remember boot screen glyphs contrast backlight key-masks\n{1}{0}  expect same boot\n",
+        "  command 0x03\n  remember flash answer\n{0}"
+        "  remember boot screen glyphs contrast backlight key-masks\n{1}{0}  expect same boot\n"
+        "  command 0x03\n  expect same flash\n",
         kReboot, between.script_.steps));
     return true;
   }
@@ -261,12 +275,15 @@ class PacketScript {
     if (answer->kind() == PacketKind::error) {
       script_.steps += "  expect error\n";
       // At once, before a later command hides a level that the error should have left alone.
-      if (command.code() == cfa635::kSetBacklight) {
+      if (command.code() == cfa635::kSetBacklight && codes_set_[command.code()]) {
         script_.steps += fmt::format("  expect backlight {}\n", model_.settings().backlight);
       }
       return true;
     }
-    flash_known_ = flash_known_ || command.code() == cfa635::kWriteUserFlash;
+    codes_set_.set(command.code());
+    if (command.code() == cfa635::kSetSpecialCharacter) {
+      glyphs_set_.set(command.data()[0]);
+    }
     script_.steps +=
         fmt::format("  expect reply 0x{:02X}{}\n", answer->type(),
                     spaced(overruns ? hex(answer->data()[0]) + " ..." : reply_pattern(*answer)));
@@ -279,7 +296,7 @@ class PacketScript {
     const ByteSpan data = answer.data();
     switch (answer.code()) {
       case cfa635::kReadUserFlash:
-        return flash_known_ ? hex(data) : "??*16";
+        return codes_set_[cfa635::kWriteUserFlash] ? hex(data) : "??*16";
       case cfa635::kGetVersion:
         return "??*16";
       case cfa635::kReadKeypad:
@@ -295,7 +312,9 @@ class PacketScript {
 
   std::string status_pattern() const {
     const Cfa635::Settings& settings = model_.settings();
-    return fmt::format("??*5 {:02X} {:02X} ...", settings.press_mask, settings.release_mask);
+    return codes_set_[cfa635::kConfigureKeyReporting]
+               ? fmt::format("??*5 {:02X} {:02X} ...", settings.press_mask, settings.release_mask)
+               : "??*7 ...";
   }
 
   // At once, since other commands may move the cursor. What style 3 looks like is uncertain.
@@ -315,7 +334,8 @@ class PacketScript {
   Reach reach_;
   Script script_;
   std::vector<std::string> reboot_checks_;
-  bool flash_known_ = false;
+  std::bitset<64> codes_set_;  // the commands that were carried out
+  std::bitset<kGlyphCount> glyphs_set_;
 };
 
 class Cfa635ScriptWriter final : public ScriptWriter {

@@ -6,6 +6,7 @@
 
 #include "harness/explore/script.h"
 #include "harness/run/case_runner.h"
+#include "harness/session/cfa635_session.h"
 #include "harness/support/interrupt.h"
 #include "lcdspec/cfa635_commands.h"
 
@@ -55,7 +56,7 @@ class Explorer {
   }
 
   // A script is judged by running its text, so the file that is saved fails just as it did here.
-  // Once there is a difference, only one in the same field counts.
+  // Once there is a difference, only one of its kind counts.
   bool fails(const Script& script) {
     const std::string text = fmt::format(
         "model {}\n\n# Expected values are those of the reference model, profile {}.\n"
@@ -65,18 +66,35 @@ class Explorer {
     const Case item = parse_scenario(text, file_).front();
     CaseResult result = result_for(item);
     session_.reset();
+    blank_by_writing();
     const std::optional<Mismatch> mismatch = run_case(session_, item, result);
     outcome_.observed = outcome_.observed || result.observed_checks > 0;
     if (!mismatch) {
       return false;
     }
     std::optional<Difference>& difference = outcome_.difference;
-    const bool counts = !difference || difference->result.failure->field == mismatch->field;
+    const bool counts = !difference || difference->result.failure->field == mismatch->field ||
+                        (of_the_line_ && mismatch->is_of_the_line());
     if (counts) {
       difference = {text, std::move(result)};
+      of_the_line_ = mismatch->is_of_the_line();
     }
     session_.recover();
     return counts;
+  }
+
+  // So that a faulty clear cannot carry one script's text into the next.
+  void blank_by_writing() {
+    auto* packets = dynamic_cast<Cfa635Session*>(&session_);
+    try {
+      for (std::uint8_t row = 0; packets != nullptr && row < cfa635::kRows; ++row) {
+        Bytes data{0, row};
+        data.resize(2 + cfa635::kColumns, ' ');
+        packets->request(Packet(cfa635::kSendData, data));
+      }
+    } catch (const Mismatch&) {
+      session_.recover();
+    }
   }
 
   void shrink(std::vector<Move> moves) {
@@ -97,8 +115,11 @@ class Explorer {
       }
     }
     const Script script = with_fewest_checks(*writer_->write(moves));
-    const bool repeats =
-        (fails(script) && fails(script) && fails(script)) || fails_in_a_loop(moves);
+    // If many commands are still needed, it may be their number that matters.
+    constexpr std::size_t kFewMoves = 3;
+    const bool repeats = (moves.size() > kFewMoves && fails_in_a_loop(moves)) ||
+                         (fails(script) && fails(script) && fails(script)) ||
+                         fails_in_a_loop(moves);
     outcome_.difference->repeats = repeats;
   }
 
@@ -136,6 +157,7 @@ class Explorer {
   Dice dice_;
   Exploration& outcome_;
   std::unique_ptr<ScriptWriter> writer_;
+  bool of_the_line_ = false;
 };
 
 Bench open_explored_bench(const RunOptions& options) {
@@ -151,12 +173,20 @@ Bench open_explored_bench(const RunOptions& options) {
         fmt::format("a {} sends nothing back, so there is nothing to compare without --rig",
                     profile.model->name));
   }
-  try {
-    return {bench, profile, !options.profile};
-  } catch (const Mismatch& problem) {
-    throw BenchError(
-        fmt::format("the device answers, but not in valid packets: {}", problem.actual.text));
-  }
+  return {bench, profile, !options.profile};
+}
+
+// Only a CFA635 can fail before it has been sent anything but a ping.
+Exploration difference_at_first_contact(const Mismatch& problem, const std::string& file) {
+  const std::string text =
+      "model cfa635\n\ncase a ping is answered\n  command 0x00\n  expect reply 0x40\n";
+  CaseResult result = result_for(parse_scenario(text, file).front());
+  result.verdict = Verdict::fail;
+  result.failure = {.field = problem.field, .expected = problem.expected, .actual = problem.actual};
+  return {.device = {.model = result.model},
+          .steps = 1,
+          .observed = true,
+          .difference = Difference{text, result}};
 }
 
 }  // namespace
@@ -167,8 +197,13 @@ ExitStatus Exploration::exit_status() const {
 
 Exploration explore(const RunOptions& options, std::uint64_t seed, std::size_t steps,
                     const std::string& file) {
-  const Bench bench = open_explored_bench(options);
-  Session& session = bench.session();
+  std::optional<Bench> bench;
+  try {
+    bench = open_explored_bench(options);
+  } catch (const Mismatch& problem) {
+    return difference_at_first_contact(problem, file);
+  }
+  Session& session = bench->session();
   const Reach reach{session.rig() != nullptr, options.bench.allow_writes};
   session.wire().allow({reach.allow_writes, false});
   Exploration outcome{.device = session.identity()};

@@ -260,7 +260,7 @@ std::vector<Row> screen_faults() {
       {"controller-ignored", kWire, "acknowledges command 22 and sends the controller nothing",
        on_valid(kWriteController, acknowledge)},
       {"controller-locations-swapped", kWire, "numbers the locations as a CFA634 does",
-       on_valid(kWriteController, [](Exchange& x) { x.data[0] ^= x.data[0] < 2 ? 1 : 0; })},
+       on_valid(kWriteController, [](Exchange& x) { x.data[0] ^= std::uint8_t{x.data[0] < 2}; })},
       {"text-7-bit", kWire, "drops the top bit of text",
        maps(kSendData, 2, [](int code) { return code & 0x7F; })},
       {"text-controls-blanked", kWire, "shows codes 10 to 1F as blanks",
@@ -280,7 +280,10 @@ std::vector<Row> screen_faults() {
                   x.data.resize(std::max(x.data.size(), kMaxDataLength - x.data[0]), ' ');
                 })},
       {"text-middle-rows-swapped", kWire, "has rows 1 and 2 crossed, as on an HD44780",
-       on_valid(kSendData, [](Exchange& x) { x.data[1] ^= x.data[1] % 3 != 0 ? 3 : 0; })},
+       on_valid(kSendData,
+                [](Exchange& x) {
+                  x.data[1] = std::array<std::uint8_t, 4>{0, 2, 1, 3}.at(x.data[1]);
+                })},
   };
 }
 

@@ -41,8 +41,8 @@ void cross_custom_characters(Input& in) {
   if (bytes[0] == kCustomCharacter) {
     bytes[1] ^= 1;
   } else if (bytes[0] == kWriteController) {
-    bytes[2] ^= bytes[1] == 1 && bytes[2] < 0x10 ? 1 : 0;
-    bytes[2] ^= bytes[1] == 0 && bytes[2] >> 6 == 1 ? kCellHeight : 0;
+    bytes[2] ^= static_cast<std::uint8_t>(bytes[1] == 1 && bytes[2] < 0x10 ? 1 : 0);
+    bytes[2] ^= static_cast<std::uint8_t>(bytes[1] == 0 && bytes[2] >> 6 == 1 ? kCellHeight : 0);
   } else if (bytes.back() / kGlyphCount == kFirstCustomCharacter / kGlyphCount) {
     bytes.back() ^= 1;
   }

@@ -159,7 +159,7 @@ void Cfa635Session::await_boot() {
   if (!booting_since_) {
     channel_.drop_owed_answers();
   }
-  const Duration since = std::exchange(booting_since_, std::nullopt).value_or(link().now());
+  const Duration since = booting_since_.value_or(link().now());
   channel_.listen_until(since + scaled(kRebootOnset));
   channel_.refuse_extra_answers();
   if (boot_baud_) {
@@ -180,6 +180,7 @@ void Cfa635Session::await_boot() {
             boot_baud_ ? fmt::format(", at {} baud as after the last reboot", *boot_baud_) : "")},
         {"no answer after " + duration_text(link().now() - since)});
   }
+  booting_since_.reset();
   boot_baud_ = link().baud();
 }
 

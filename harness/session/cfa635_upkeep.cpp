@@ -90,7 +90,9 @@ void Cfa635Session::identify() {
 std::string Cfa635Session::recover() {
   const Duration since = link().now();
   const bool expected_boot = std::exchange(booting_since_, std::nullopt) || rebooted_in_case_;
-  const unsigned baud = link().baud();
+  // After noise or a change of rate, a module has other reasons to be slow to answer.
+  const bool was_in_step = !noise_in_case_ && !host_rate_forced_ && !acknowledged_baud_ &&
+                           channel_.last_code() != cfa635::kSetBaudRate;
   acknowledged_baud_.reset();
   host_rate_forced_ = false;
   if (!find_module()) {
@@ -100,8 +102,7 @@ std::string Cfa635Session::recover() {
         "power, or switch it off and on",
         duration_text(link().now() - since)));
   }
-  const bool was_deaf = !noise_in_case_ && link().baud() == baud &&
-                        link().now() - since > channel_.reply_limit() * 3 / 2;
+  const bool was_deaf = was_in_step && link().now() - since > channel_.reply_limit() * 3 / 2;
   bool shows_boot_screen = false;
   // Looking is worth its time only where the module is quick, and had something to recognise.
   if (!was_deaf && !expected_boot && screen_replaced_ &&

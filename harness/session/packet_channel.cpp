@@ -157,7 +157,8 @@ void PacketChannel::accept(const Packet& packet) {
     const Owed owed = owed_.front();
     owed_.pop_front();
     const Duration asked = std::min(std::max(owed.sent, last_answer_), link_.now());
-    answer = {packet, owed.command.code(), link_.now() - asked, last_empty_ - asked, owed.overdue};
+    answer = {packet, owed.command.code(), link_.now() - asked,
+              std::max(last_empty_, asked) - asked, owed.overdue};
     last_answer_ = link_.now();
     if (owed_.empty()) {
       link_.note_delivered();

@@ -85,7 +85,7 @@ std::vector<std::string> accusations_after_a_session(std::string_view fault, int
       [&] { host.command(9, bytes({below(9)}, 8)); },
       [&] { host.command(10, {below(256)}); },
       [&] { host.command(10, {cfa635::cell_address(below(20), below(4))}); },
-      [&] { host.command(11 + below(4), bytes({below(110)}, below(8) / 7)); },
+      [&] { host.command(11 + below(4), bytes({below(below(2) == 0 ? 6 : 110)}, below(8) / 7)); },
       [&] {
         host.command(23, {below(66), below(64)});
       },
@@ -118,10 +118,10 @@ std::vector<std::string> accusations_after_a_session(std::string_view fault, int
 }
 
 TEST(RecordedAnswers, NoLawfulDeviceIsAccused) {
-  EXPECT_EQ(accusations_after_a_session("", 600), std::vector<std::string>{});
+  EXPECT_EQ(accusations_after_a_session("", 6000), std::vector<std::string>{});
   for (const FaultInfo& fault : all_faults()) {
     if (fault.lawful && fault.applies_to(find_model("cfa635"))) {
-      EXPECT_EQ(accusations_after_a_session(fault.name, 600), std::vector<std::string>{})
+      EXPECT_EQ(accusations_after_a_session(fault.name, 1500), std::vector<std::string>{})
           << fault.name;
     }
   }
@@ -133,7 +133,7 @@ TEST(RecordedAnswers, FaultyDevicesAre) {
         "stray-byte", "errors-unsent", "error-with-data", "ack-wrong-code", "key-reported-twice",
         "keys-left-right-swapped", "poll-latches-stick", "reboot-slow", "ping-7-bit",
         "version-short", "flash-last-byte-lost", "status-levels-swapped", "text-7-bit"}) {
-    EXPECT_FALSE(accusations_after_a_session(fault, 600).empty()) << fault;
+    EXPECT_FALSE(accusations_after_a_session(fault, 6000).empty()) << fault;
   }
 }
 

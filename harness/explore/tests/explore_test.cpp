@@ -25,7 +25,7 @@ void expect_found_and_saved(std::string_view model, std::string_view fault) {
   ASSERT_TRUE(outcome.difference);
   EXPECT_EQ(outcome.exit_status(), kExitFailed);
   const Selection saved({}, {}, {{"found.lcd", outcome.difference->scenario}});
-  const CaseResult again = run(saved, options).cases.back();
+  const CaseResult again = run(saved, options).cases.front();
   ASSERT_EQ(again.verdict, Verdict::fail) << outcome.difference->scenario;
   EXPECT_EQ(again.failure->field, outcome.difference->result.failure->field);
   EXPECT_EQ(run(saved, exploring(model, "")).exit_status(), kExitOk)
