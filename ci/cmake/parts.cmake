@@ -23,6 +23,7 @@ function(lcdspec_add_tests name)
   target_link_libraries(${name}_tests PRIVATE ${ARGN} GTest::gtest_main)
   target_include_directories(${name}_tests PRIVATE ${PROJECT_SOURCE_DIR})
   lcdspec_set_warnings(${name}_tests)
+  target_compile_options(${name}_tests PRIVATE -O0)  # they take longer to optimise than to run
   add_test(NAME ${name} COMMAND ${name}_tests --gtest_brief=1)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "LCDSPEC_CAPTURES=${LCDSPEC_CAPTURES}")
 endfunction()

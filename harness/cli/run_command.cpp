@@ -34,6 +34,8 @@ class RunCommand final : public CommandLineCommand {
     bench_.declare(arguments);
     arguments.flag("--operator", operator_, "Ask a person to look at the glass and press keys");
     arguments.exclude("--operator", "--rig");
+    arguments.flag("--thorough", thorough_,
+                   "On a port, also run the sweeps and waits that take long");
     arguments.text("--known", "FILE", known_,
                    "Known deviations: one case id a line, then the reason");
     arguments.text("--json", "FILE", json_, "Write a JSON report; - is standard output");
@@ -80,6 +82,10 @@ class RunCommand final : public CommandLineCommand {
       options.bench.operator_console = OperatorRig::terminal();
       options.rerun_arguments.emplace_back("--operator");
     }
+    if (thorough_) {
+      options.thorough = true;
+      options.rerun_arguments.emplace_back("--thorough");
+    }
     if (!known_.empty()) {
       options.known = KnownDeviations::parse(read_text_file(known_), known_);
     }
@@ -90,6 +96,7 @@ class RunCommand final : public CommandLineCommand {
   std::vector<std::string> selected_;
   std::vector<std::string> only_;
   bool operator_ = false;
+  bool thorough_ = false;
   bool verbose_ = false;
   std::string known_;
   std::string json_;

@@ -123,6 +123,10 @@ class StateReader {
         *level = number(*value);
       }
     }
+    if (const StateJson* baud = field(root_, "baud")) {
+      require(baud->is_number_unsigned() && *baud <= 10'000'000, "a baud rate");
+      state_.baud = baud->get<unsigned>();
+    }
     if (const StateJson* leds = field(root_, "leds", Aspect::leds)) {
       for (const StateJson& led : list(*leds, 4)) {
         state_.leds.push_back({member(led, "green"), member(led, "red")});

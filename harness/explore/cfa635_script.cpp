@@ -62,7 +62,7 @@ class PacketProposer {
     const std::span<std::uint8_t> sum = std::span(frame).last(2);
     const std::size_t kind = dice_.below(5);
     if (kind < 2) {
-      sum[kind] ^= static_cast<std::uint8_t>(1 << dice_.below(8));
+      sum[kind] ^= static_cast<std::uint8_t>(1 << edgy(dice_, 7));
     } else if (kind == 2) {
       std::swap(sum[0], sum[1]);
     } else if (kind == 3) {
@@ -78,8 +78,9 @@ class PacketProposer {
     Move move = joined({Packet(cfa635::kReboot, cfa635::kRebootKey)});
     for (const std::uint8_t code :
          {cfa635::kSendData, cfa635::kSetSpecialCharacter, cfa635::kSetContrast,
-          cfa635::kSetBacklight, cfa635::kConfigureKeyReporting}) {
-      const Packet change(code, data_for(code));
+          cfa635::kSetBacklight, cfa635::kConfigureKeyReporting, cfa635::kSetBaudRate}) {
+      const Packet change(code,
+                          code == cfa635::kSetBaudRate ? Bytes{dice_.byte(2)} : data_for(code));
       move.insert(move.end(), change.wire().begin(), change.wire().end());
     }
     return move;
@@ -312,9 +313,16 @@ class PacketScript {
 
   std::string status_pattern() const {
     const Cfa635::Settings& settings = model_.settings();
-    return codes_set_[cfa635::kConfigureKeyReporting]
-               ? fmt::format("??*5 {:02X} {:02X} ...", settings.press_mask, settings.release_mask)
-               : "??*7 ...";
+    const auto byte = [this](std::uint8_t code, std::uint8_t value) {
+      return codes_set_[code] ? hex(value) : "??";
+    };
+    const std::string levels =
+        fmt::format(" ??*6 {} {}", byte(cfa635::kSetContrast, settings.contrast),
+                    byte(cfa635::kSetBacklight, settings.backlight));
+    return fmt::format("??*5 {} {}{} ...",
+                       byte(cfa635::kConfigureKeyReporting, settings.press_mask),
+                       byte(cfa635::kConfigureKeyReporting, settings.release_mask),
+                       reach_.status_has_levels ? levels : "");
   }
 
   // At once, since other commands may move the cursor. What style 3 looks like is uncertain.

@@ -8,6 +8,7 @@
 #include "harness/run/case_runner.h"
 #include "harness/session/cfa635_session.h"
 #include "harness/support/interrupt.h"
+#include "harness/support/text.h"
 #include "lcdspec/cfa635_commands.h"
 
 namespace lcdspec {
@@ -16,6 +17,40 @@ namespace {
 // Short, so that a later command seldom hides what an earlier one did wrong.
 constexpr int kLongestEpisode = 30;
 constexpr int kMostShrinkRuns = 200;
+
+// With that line's picture, and the `end` of its loop.
+std::string up_to_line(const std::string& text, int number) {
+  std::string kept;
+  for (const std::string_view line : split(text, '\n')) {
+    if (--number < 0 && !trimmed(line).starts_with('|') &&
+        text.find("  end\n") == std::string::npos) {
+      break;
+    }
+    kept += line.empty() && number < 0 ? "" : fmt::format("{}\n", line);
+  }
+  return kept;
+}
+
+// A module that cannot be backed up is explored all the same, without writes.
+Reach find_reach(Session& session, bool allow_writes, Exploration& outcome) {
+  Reach reach{session.rig() != nullptr, false};
+  try {
+    auto* packets = dynamic_cast<Cfa635Session*>(&session);
+    reach.status_has_levels = packets != nullptr && packets->read_status();
+    if (allow_writes) {
+      session.back_up_memory();
+      reach.allow_writes = true;
+    }
+  } catch (const Mismatch& problem) {
+    session.recover();
+    if (allow_writes) {
+      outcome.messages.push_back(fmt::format(
+          "nothing is written, as the memory could not be backed up: {}", problem.what()));
+    }
+  }
+  session.wire().allow({reach.allow_writes, false});
+  return reach;
+}
 
 class Explorer {
  public:
@@ -76,22 +111,33 @@ class Explorer {
     const bool counts = !difference || difference->result.failure->field == mismatch->field ||
                         (of_the_line_ && mismatch->is_of_the_line());
     if (counts) {
-      difference = {text, std::move(result)};
+      difference = {up_to_line(text, result.failure->line), std::move(result)};
       of_the_line_ = mismatch->is_of_the_line();
     }
     session_.recover();
     return counts;
   }
 
-  // So that a faulty clear cannot carry one script's text into the next.
+  // So that a faulty clear cannot carry one script's text or cursor into the next.
   void blank_by_writing() {
+    const ModelInfo& model = session_.model();
     auto* packets = dynamic_cast<Cfa635Session*>(&session_);
+    if (packets == nullptr) {
+      Bytes bytes{cfa63x::kScrollOff};
+      for (std::uint8_t row = 0; row < model.rows; ++row) {
+        bytes.insert(bytes.end(), {cfa63x::kSetCursor, 0, row});
+        bytes.resize(bytes.size() + model.columns, ' ');
+      }
+      bytes.insert(bytes.end(), {cfa63x::kScrollOn, cfa63x::kSetCursor, 0, 0});
+      return session_.send(bytes);
+    }
     try {
-      for (std::uint8_t row = 0; packets != nullptr && row < cfa635::kRows; ++row) {
+      for (std::uint8_t row = 0; row < model.rows; ++row) {
         Bytes data{0, row};
-        data.resize(2 + cfa635::kColumns, ' ');
+        data.resize(2 + model.columns, ' ');
         packets->request(Packet(cfa635::kSendData, data));
       }
+      packets->request(Packet(cfa635::kSetCursorPosition, {0, 0}));
     } catch (const Mismatch&) {
       session_.recover();
     }
@@ -204,22 +250,20 @@ Exploration explore(const RunOptions& options, std::uint64_t seed, std::size_t s
     return difference_at_first_contact(problem, file);
   }
   Session& session = bench->session();
-  const Reach reach{session.rig() != nullptr, options.bench.allow_writes};
-  session.wire().allow({reach.allow_writes, false});
   Exploration outcome{.device = session.identity()};
+  if (!outcome.device.known_firmware) {
+    outcome.messages.push_back(unknown_firmware_message(outcome.device));
+  }
   try {
-    if (reach.allow_writes) {
-      session.back_up_memory();
-    }
+    const Reach reach = find_reach(session, options.bench.allow_writes, outcome);
     Explorer(session, reach, seed, file, outcome).run(steps);
   } catch (const BenchError& error) {
     outcome.stopped = error.what();
-  } catch (const Mismatch& problem) {
-    outcome.stopped = fmt::format("its memory could not be backed up: {}", problem.what());
+
   } catch (const Interrupted& error) {
     outcome.stopped = error.what();
   }
-  outcome.messages = session.restore();
+  std::ranges::move(session.restore(), std::back_inserter(outcome.messages));
   return outcome;
 }
 

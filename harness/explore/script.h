@@ -26,6 +26,7 @@ struct Script {
 struct Reach {
   bool has_rig = false;
   bool allow_writes = false;
+  bool status_has_levels = false;
 };
 
 class ScriptWriter {

@@ -27,6 +27,7 @@ std::vector<std::string> shown_pixels(const Observation& seen) {
     return rows;
   }
   for (const Bytes& codes : shown_codes(seen)) {
+    const int shift = state.shifts[rows.size() / kCellHeight];
     for (int line = 0; line < kCellHeight; ++line) {
       std::string& row = rows.emplace_back();
       for (const std::uint8_t code : codes) {
@@ -38,6 +39,7 @@ std::vector<std::string> shown_pixels(const Observation& seen) {
           row += (state.glyphs[code][line] >> bit & 1) != 0 ? '#' : '.';
         }
       }
+      row.append(shift, '.').erase(0, shift);
     }
   }
   return rows;

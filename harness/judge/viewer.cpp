@@ -34,8 +34,14 @@ std::string led_levels(const DisplayState& state) {
 Observation& Viewer::observation() {
   if (!seen_) {
     seen_ = session_.look();
+    rig_saw_glass_ = seen_->has(Aspect::codes);
   }
   return *seen_;
+}
+
+bool Viewer::can_see_glass() {
+  observation();
+  return rig_saw_glass_ || (!by_rig_only_ && session_.memory_is_shown());
 }
 
 bool Viewer::gather(Aspect aspect, const Region& region) {
@@ -54,7 +60,7 @@ bool Viewer::gather_all(Aspect aspect) {
 
 bool Viewer::gather_pixels() {
   return observation().has(Aspect::pixels) ||
-         (gather_all(Aspect::codes) && gather_all(Aspect::glyphs));
+         (can_see_glass() && gather_all(Aspect::codes) && gather_all(Aspect::glyphs));
 }
 
 const Observation* Viewer::see(Aspect aspect) { return gather_all(aspect) ? &*seen_ : nullptr; }
@@ -63,12 +69,13 @@ const Observation* Viewer::see(const DisplayCheck& check) {
   const bool visible = std::visit(
       Overloaded{
           [this](const check::Cells& cells) {
-            return gather(Aspect::codes,
+            return (!cells.on_glass || can_see_glass()) &&
+                   gather(Aspect::codes,
                           {cells.column, cells.row, static_cast<int>(cells.rows[0].bytes.size()),
                            static_cast<int>(cells.rows.size())});
           },
-          [this](const check::Blank&) { return gather_all(Aspect::codes); },
-          [this](const check::Contains&) { return gather_all(Aspect::codes); },
+          [this](const check::Blank&) { return can_see_glass() && gather_all(Aspect::codes); },
+          [this](const check::Contains&) { return can_see_glass() && gather_all(Aspect::codes); },
           [this](const check::CursorAt&) { return gather_all(Aspect::cursor_position); },
           [this](const check::CursorLooks&) { return gather_all(Aspect::cursor_style); },
           [this](const check::GlyphRows& glyph) {

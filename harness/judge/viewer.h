@@ -8,7 +8,9 @@ namespace lcdspec {
 
 class Viewer {
  public:
-  explicit Viewer(Session& session) : session_(session) {}
+  // With `by_rig_only`, read-back never stands in for the glass.
+  explicit Viewer(Session& session, bool by_rig_only = false)
+      : session_(session), by_rig_only_(by_rig_only) {}
 
   // The module may have changed, so the rig is asked again.
   void forget() { seen_.reset(); }
@@ -20,6 +22,9 @@ class Viewer {
   // A field in words, so that two can be compared; nothing if nobody can see it.
   std::optional<std::string> describe(Field field);
 
+  // Whether what is seen of the codes is what the glass shows.
+  bool can_see_glass();
+
   // All of one aspect.
   const Observation* see(Aspect aspect);
 
@@ -30,7 +35,9 @@ class Viewer {
   bool gather_pixels();
 
   Session& session_;
+  bool by_rig_only_;
   std::optional<Observation> seen_;
+  bool rig_saw_glass_ = false;
 };
 
 }  // namespace lcdspec

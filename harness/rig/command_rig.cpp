@@ -33,10 +33,7 @@ std::optional<std::string> CommandRig::call(const std::string& request,
   try {
     result = run_shell_command(command, timeout_);
   } catch (const BenchError& error) {
-    throw BenchError(
-        fmt::format("the rig failed on `{}`: {}; mend it, or raise --timeout-scale if it "
-                    "is only slow",
-                    command, error.what()));
+    throw BenchError(fmt::format("the rig failed on `{}`: {}", command, error.what()));
   }
   if (result.status == 0) {
     return std::move(result.output);

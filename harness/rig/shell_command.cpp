@@ -125,7 +125,9 @@ ShellResult run_shell_command(const std::string& command, Duration timeout) {
       return result;
     }
     if (std::chrono::steady_clock::now() > deadline) {
-      throw BenchError(fmt::format("it did not finish within {}", duration_text(timeout)));
+      throw BenchError(
+          fmt::format("it did not finish within {}; if it is only slow, raise --timeout-scale",
+                      duration_text(timeout)));
     }
     throw_if_interrupted();
     std::array<pollfd, 2> waits{

@@ -28,7 +28,7 @@ class CaseRunner {
         link_(session.link()),
         case_(item),
         record_(record),
-        viewer_(session),
+        viewer_(session, item.needs_rig),
         anchor_(link_.now()) {
     if (auto* packets = dynamic_cast<Cfa635Session*>(&session)) {
       packet_steps_.emplace(*packets, record);

@@ -62,7 +62,7 @@ void KnownDeviations::apply(CaseResult& result) const {
 }
 
 std::vector<std::string> KnownDeviations::review(const std::vector<CaseResult>& results,
-                                                 bool whole_suite) const {
+                                                 bool whole_suite, bool whole_files) const {
   std::vector<std::string> messages;
   for (const Entry& entry : entries_) {
     const auto any = [&](auto condition) {
@@ -70,9 +70,12 @@ std::vector<std::string> KnownDeviations::review(const std::vector<CaseResult>& 
         return entry.covers(result.id) && condition(result);
       });
     };
-    const bool model_ran = std::ranges::any_of(
-        results, [&](const CaseResult& result) { return entry.id.starts_with(result.model); });
-    if (whole_suite && model_ran && !any([](const CaseResult&) { return true; })) {
+    const bool would_have_run = std::ranges::any_of(results, [&](const CaseResult& result) {
+      const std::string file = result.id.substr(0, result.id.rfind('.') + 1);
+      return whole_suite ? entry.id.starts_with(result.model)
+                         : whole_files && entry.id.starts_with(file);
+    });
+    if (would_have_run && !any([](const CaseResult&) { return true; })) {
       messages.push_back(fmt::format("{}: no case has the id '{}'", entry.place, entry.id));
     } else if (any(held) && !any([](const CaseResult& result) {
                  return result.verdict == Verdict::known || result.unexpected_pass;

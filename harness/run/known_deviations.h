@@ -13,8 +13,10 @@ class KnownDeviations {
   // Turns a listed failure into `known`, and flags a listed case that held.
   void apply(CaseResult& result) const;
 
-  // The groups that ran with no failure, and the entries that name no case of a whole suite.
-  std::vector<std::string> review(const std::vector<CaseResult>& results, bool whole_suite) const;
+  // The groups that ran with no failure, and the entries that name no case of a suite or file that
+  // ran whole.
+  std::vector<std::string> review(const std::vector<CaseResult>& results, bool whole_suite,
+                                  bool whole_files) const;
 
  private:
   struct Entry {

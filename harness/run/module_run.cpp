@@ -151,6 +151,12 @@ bool ModuleRun::admit(Session& session, const Case& item, CaseResult& result) {
   if (item.needs_model) {
     return skip("it runs on the built-in model only");
   }
+  if (item.thorough && !options_.thorough) {
+    return skip("it takes long, so a port gets it only with --thorough");
+  }
+  if (item.needs_rig && session.rig() == nullptr) {
+    return skip("it needs a rig or an operator to see the display");
+  }
   if (item.needs_known_firmware && !device.known_firmware) {
     return skip("it needs a firmware that has a profile");
   }

@@ -90,10 +90,7 @@ void run_on_port(const Selection& selection, const Profile& profile, const RunOp
   const DeviceIdentity& device = session.identity();
   result.devices.push_back(device);
   if (!device.known_firmware) {
-    module_run.tell(
-        fmt::format("unknown firmware \"{}\": it is judged against the default profile, {}; "
-                    "--profile takes a file that describes it",
-                    device.version, device.profile));
+    module_run.tell(unknown_firmware_message(device));
   }
   if (const unsigned asked = checked_baud(*profile.model, options.bench.baud);
       device.baud != asked) {
@@ -108,6 +105,13 @@ void run_on_port(const Selection& selection, const Profile& profile, const RunOp
     module_run.run(cases_to_run(selection, session.profile(), options),
                    [&](const Case&) -> Session& { return session; });
   });
+  if (profile.model->protocol == Protocol::stream &&
+      result.count(Verdict::fail) > 2 + result.count(Verdict::pass)) {
+    module_run.tell(
+        fmt::format("most cases failed, as they would at a wrong rate; the port ran at {} baud, "
+                    "so check the module's switches and --baud",
+                    device.baud));
+  }
   for (const std::string& message : session.restore()) {
     module_run.tell(message);
   }
@@ -150,6 +154,13 @@ RunResult timed_run(const RunOptions& options, Body body) {
 
 }  // namespace
 
+std::string unknown_firmware_message(const DeviceIdentity& device) {
+  return fmt::format(
+      "unknown firmware \"{}\": it is judged against the default profile, {}; --profile takes a "
+      "file that describes it",
+      device.version, device.profile);
+}
+
 std::string rerun_command(std::string_view selector, std::string_view model,
                           const RunOptions& options) {
   std::string command =
@@ -170,8 +181,8 @@ RunResult run(const Selection& selection, const RunOptions& options, RunObserver
       (options.bench.is_like_a_port() ? run_on_port : run_on_model)(selection, profile, options,
                                                                     module_run, result);
     }
-    for (const std::string& message :
-         options.known.review(result.cases, selection.is_whole_suite())) {
+    for (const std::string& message : options.known.review(result.cases, selection.is_whole_suite(),
+                                                           selection.has_whole_files())) {
       module_run.tell(message);
     }
   });

@@ -12,11 +12,14 @@ struct RunOptions {
   std::optional<Profile> profile;    // nothing: by the version string, or the default
   BenchOptions bench;
   KnownDeviations known;
+  bool thorough = false;  // a port also gets the cases that take long
   bool stop_at_first_failure = false;
 
   // What follows `lcdspec run CASE` in the command that reruns a case, apart from --model.
   std::vector<std::string> rerun_arguments;
 };
+
+std::string unknown_firmware_message(const DeviceIdentity& device);
 
 // `selector` is already quoted for the shell.
 std::string rerun_command(std::string_view selector, std::string_view model,

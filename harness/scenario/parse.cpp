@@ -142,7 +142,7 @@ class CaseExpander {
     StatementReader reader(block, scope_, model_, budget_);
     reader.set_usage(
         "before its steps a case may have: covers ID..., id NAME, each, only when EXPRESSION, "
-        "needs model, needs known-firmware, needs baud N, tag operator");
+        "needs model|rig|known-firmware, needs baud N, tag operator|thorough");
     bool exists = true;
     if (reader.accept("covers")) {
       do {
@@ -160,6 +160,10 @@ class CaseExpander {
       exists = scope_.evaluate(expression, block.keyword().place) != 0;
     } else if (reader.accept("needs model")) {
       item.needs_model = true;
+    } else if (reader.accept("needs rig")) {
+      item.needs_rig = true;
+    } else if (reader.accept("tag thorough")) {
+      item.thorough = true;
     } else if (reader.accept("needs known-firmware")) {
       item.needs_known_firmware = true;
     } else if (reader.accept("needs baud")) {

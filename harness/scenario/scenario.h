@@ -146,9 +146,11 @@ struct Case {
   int line = 0;
   std::vector<std::string> requirements;
   bool needs_model = false;
+  bool needs_rig = false;
   bool needs_known_firmware = false;
   unsigned needs_baud = 0;
   bool for_operator = false;
+  bool thorough = false;
   bool builtin = false;
   std::vector<Step> steps;
 };

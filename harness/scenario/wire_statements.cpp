@@ -93,8 +93,11 @@ constexpr std::array<Statement, 14> kWireStatements{{
     {"expect any", packet_module, read_expect_kind<AnswerKind::any>},
     {"expect silence [TIME]", serial_module,
      [](StatementReader& reader) -> Action {
-       return step::ExpectSilence{reader.at_end() ? std::nullopt
-                                                  : std::optional(reader.duration())};
+       const auto time = reader.at_end() ? std::nullopt : std::optional(reader.duration());
+       if (time == Duration::zero()) {
+         reader.fail_at_last("a silence of no length could never fail");
+       }
+       return step::ExpectSilence{time};
      }},
     {"expect time under TIME", packet_module,
      [](StatementReader& reader) -> Action { return step::ExpectTime{reader.duration()}; }},

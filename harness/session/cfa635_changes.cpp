@@ -24,6 +24,7 @@ void Cfa635Changes::note(const Packet& command) {
       commands_.set(kScreen);
       if (data.size() == 2 && (data[0] == 1 || data[0] == 2)) {
         controller_modes_ = controller_modes_ || !Ks0073::is_documented(data[1], data[0] == 2);
+        data[0] == 1 ? controller_.execute(data[1]) : controller_.execute_extended(data[1]);
         if (data[1] >= cfa635::glyph_address(0) && data[1] < cfa635::cell_address(0, 0)) {
           glyphs_.set();
         }
@@ -51,6 +52,16 @@ void Cfa635Changes::note_everything() {
 void Cfa635Changes::note_reboot() {
   note_everything();
   controller_modes_ = false;
+  controller_ = {cfa635::kColumns, cfa635::kRows};
+}
+
+bool Cfa635Changes::memory_is_shown() const {
+  const CharacterController& core = controller_.core;
+  DisplayState state;
+  controller_.show(state);
+  return core.display_on && core.display_shift == 0 && !core.shift_on_write &&
+         core.lines == CharacterController::Lines::four &&
+         state.shifts == std::vector<int>(cfa635::kRows);
 }
 
 std::vector<Packet> Cfa635Changes::undoing_commands() const {

@@ -4,6 +4,8 @@
 #include <bitset>
 #include <vector>
 
+#include "lcdspec/cfa635_commands.h"
+#include "lcdspec/ks0073.h"
 #include "lcdspec/packet.h"
 
 namespace lcdspec {
@@ -23,6 +25,9 @@ class Cfa635Changes {
   bool needs_reboot() const { return controller_modes_; }
   void note_reboot();
 
+  // They may also have hidden or shifted the display.
+  bool memory_is_shown() const;
+
   // The commands that bring back the known state.
   std::vector<Packet> undoing_commands() const;
 
@@ -37,6 +42,7 @@ class Cfa635Changes {
   std::bitset<8> led_pins_;
   bool keys_ = false;
   bool controller_modes_ = false;
+  Ks0073 controller_{cfa635::kColumns, cfa635::kRows};  // given the same direct instructions
 };
 
 }  // namespace lcdspec

@@ -38,6 +38,7 @@ class Cfa635Session final : public Session {
   std::string recover() override;
   Observation look() override;
   bool read_back(Aspect aspect, const Region& region, Observation& seen) override;
+  bool memory_is_shown() const override { return changes_.memory_is_shown(); }
 
  private:
   struct Backup {
@@ -58,6 +59,7 @@ class Cfa635Session final : public Session {
   void reboot();
   void change_baud(unsigned baud);
   void restore_memory();
+  std::optional<int> keypad_backlight_of(const Observation& seen) const;
   Bytes read_memory(std::uint8_t address);
   std::vector<Bytes> read_screen();
   bool resync_at_other_baud(PacketChannel::Effort effort);
@@ -71,7 +73,8 @@ class Cfa635Session final : public Session {
   Cfa635Changes changes_;
   std::vector<Mismatch> problems_;
 
-  std::optional<Bytes> found_status_;
+  Bytes found_status_;
+  std::optional<int> found_keypad_backlight_;
   std::vector<Bytes> found_screen_;
   bool screen_replaced_ = false;  // it was not blank, and has been cleared since
   std::optional<Backup> backup_;

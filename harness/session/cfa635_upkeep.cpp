@@ -11,11 +11,21 @@ namespace {
 
 std::uint8_t to_byte(std::integral auto value) { return static_cast<std::uint8_t>(value); }
 
-std::vector<Packet> setting_commands(const Bytes& status) {
+// What a short status lacks gets the factory's value, which is at least readable.
+std::vector<Packet> setting_commands(Bytes status, std::optional<int> keypad_backlight) {
+  const Cfa635::Settings factory;
+  Bytes whole(cfa635::kStatusSize, kAllKeysMask);
+  whole[cfa635::kStatusContrast] = factory.contrast;
+  whole[cfa635::kStatusBacklight] = factory.backlight;
+  status.insert(status.end(), whole.begin() + std::min(status.size(), whole.size()), whole.end());
+  Bytes backlights{status[cfa635::kStatusBacklight]};
+  if (keypad_backlight) {
+    backlights.push_back(to_byte(*keypad_backlight));
+  }
   return {Packet(cfa635::kConfigureKeyReporting,
                  {status[cfa635::kStatusPressMask], status[cfa635::kStatusReleaseMask]}),
           Packet(cfa635::kSetContrast, {status[cfa635::kStatusContrast]}),
-          Packet(cfa635::kSetBacklight, {status[cfa635::kStatusBacklight]})};
+          Packet(cfa635::kSetBacklight, backlights)};
 }
 
 // The cursor and the LEDs are known only where a rig saw them.
@@ -63,6 +73,13 @@ bool Cfa635Session::attempt(Action action) {
   }
 }
 
+// Only some firmware sets it apart from the display's, and only a rig can see it.
+std::optional<int> Cfa635Session::keypad_backlight_of(const Observation& seen) const {
+  const bool separate =
+      std::get<Cfa635Profile>(profile().firmware).two_byte_backlight == Support::accepted;
+  return separate ? seen.state.keypad_backlight : std::nullopt;
+}
+
 void Cfa635Session::identify() {
   std::optional<Profile> known;
   attempt([&] {
@@ -76,9 +93,11 @@ void Cfa635Session::identify() {
     identity_.profile = known->name();
   }
   identity_.known_firmware = known || !options_.identify;
-  if (!attempt([&] { found_status_ = read_status(); })) {
-    attempt([&] { found_status_ = read_status(); });
+  const auto keep_status = [this] { found_status_ = request(Packet(cfa635::kReadStatus)); };
+  if (!attempt(keep_status)) {
+    attempt(keep_status);
   }
+  found_keypad_backlight_ = keypad_backlight_of(Session::look());
   // Only to recognise a module that resets itself; the suite has cases of its own for read-back.
   const std::size_t problem_count = problems_.size();
   attempt([&] { found_screen_ = read_screen(); });
@@ -151,7 +170,8 @@ void Cfa635Session::back_up_memory() {
                    {"fewer or more"});
   }
   backup.boot_state = drawing_commands(seen);
-  std::ranges::copy(setting_commands(*status), std::back_inserter(backup.boot_state));
+  std::ranges::copy(setting_commands(*status, keypad_backlight_of(seen)),
+                    std::back_inserter(backup.boot_state));
   backup.boot_baud = link().baud();
   backup_ = std::move(backup);
 }
@@ -201,6 +221,7 @@ std::vector<Mismatch> Cfa635Session::reset() {
     channel_.resync(PacketChannel::Effort::thorough);
   }
   changes_.clear();
+  boot_baud_.reset();  // so that a case is judged alike when it runs alone
   screen_replaced_ = found_screen_ != blank_state(model()).codes && !found_screen_.empty();
   channel_.reports().clear();
   channel_.take_reply_times();
@@ -229,14 +250,12 @@ void Cfa635Session::put_back(std::vector<std::string>& messages) {
       backup_ ? fmt::format("the user flash ({}) and the boot state", hex(backup_->user_flash))
               : "";
   insist(memory, [&] { restore_memory(); });
-  for (const Packet& command :
-       found_status_ ? setting_commands(*found_status_) : std::vector<Packet>()) {
+  for (const Packet& command : setting_commands(found_status_, found_keypad_backlight_)) {
     insist("a setting", [&] { request(command); });
   }
-  if (!found_status_) {
+  if (found_status_.size() < cfa635::kStatusSize) {
     messages.emplace_back(
-        "the key masks, contrast and backlight could not be read at the start, so they were not "
-        "put back");
+        "some settings could not be read at the start, so they now have the factory's values");
   }
   insist("the baud rate", [&] { change_baud(identity_.baud); });
 }

@@ -1,5 +1,7 @@
 #include "harness/session/cfa63x_session.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 namespace lcdspec {
@@ -18,6 +20,11 @@ Cfa63xSession::Cfa63xSession(Link& link, Rig* rig, const SessionOptions& options
     : Session(link, rig, options) {
   codes_sent_.set();
   const Observation found = Session::look();
+  if (found.state.baud.value_or(link.baud()) != link.baud()) {
+    throw BenchError(
+        fmt::format("the rig says that the module listens at {0} baud, not {1}; give --baud {0}",
+                    *found.state.baud, link.baud()));
+  }
   found_contrast_ = found.state.contrast;
   found_backlight_ = found.state.backlight;
   // Whoever had the module last may have left its controller in any mode.

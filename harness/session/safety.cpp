@@ -12,10 +12,23 @@ constexpr std::array<std::uint8_t, 4> kHostControlCodes{17, 25, 28, 29};
 
 struct EepromWatch : Listener {
   bool written = false;
+  bool in_parameters = false;  // of the last command
+  std::uint64_t offset = 0;
 
   void on_command(const Command& command) override {
     written = written ||
               (command.code == cfa63x::kBootScreen && command.parameters[0] <= cfa63x::kSaveState);
+    const auto starts_write = [](std::uint8_t code, std::uint8_t next) {
+      return code == cfa63x::kBootScreen && next <= cfa63x::kSaveState;
+    };
+    in_parameters =
+        std::ranges::adjacent_find(command.parameters, starts_write) != command.parameters.end();
+    offset = command.offset;
+  }
+
+  // A module may give up on a command that is wrong, and take its other parameters as commands.
+  void on_finding(const Finding& finding) override {
+    written = written || (in_parameters && finding.offset == offset);
   }
 };
 
@@ -87,11 +100,13 @@ Hazards HazardWatch::send_stream(ByteSpan bytes, Duration now) {
   for (const std::uint8_t byte : bytes) {
     watch.written = watch.written || (after_boot_code_ && byte <= cfa63x::kSaveState);
     parser_.take(byte);
-    // The byte that breaks a reboot or an escape may be taken as a command of its own.
+    // A byte after a broken reboot or escape, or after a reserved code, may be taken as a command
+    // of its own.
     const std::uint8_t code = parser_.code();
-    after_boot_code_ =
-        byte == cfa63x::kBootScreen && ((code == cfa63x::kBootScreen && !parser_.idle()) ||
-                                        code == cfa63x::kReboot || code == cfa63x::kEscape);
+    after_boot_code_ = byte == cfa63x::kBootScreen &&
+                       ((code == cfa63x::kBootScreen && !parser_.idle()) ||
+                        code == cfa63x::kReboot || code == cfa63x::kEscape ||
+                        (code == cfa63x::kLargeNumber && !shadow_->profile().large_digits));
   }
   return {watch.written, false};
 }

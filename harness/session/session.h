@@ -74,6 +74,9 @@ class Session {
     return false;
   }
 
+  // Whether the glass shows just what read-back gives.
+  virtual bool memory_is_shown() const { return true; }
+
   // Each returns false if nothing at the bench can do it. Keys and the jumper are put back by
   // release_hands().
   bool set_key(Key key, bool pressed);

@@ -28,6 +28,8 @@ class Selection {
 
   bool is_whole_suite() const { return files_.empty() && prefixes_.empty() && only_.empty(); }
 
+  bool has_whole_files() const { return prefixes_.empty() && only_.empty(); }
+
   // The modules that have a case in it.
   const std::vector<const ModelInfo*>& models() const { return models_; }
 

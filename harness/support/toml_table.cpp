@@ -11,6 +11,18 @@
 
 namespace lcdspec {
 
+namespace {
+
+// TOML knows only true and false in lower case; people write True.
+std::string with_plain_flag(std::string_view line) {
+  const std::size_t equals = line.find('=');
+  const std::string_view value = equals == line.npos ? "" : line.substr(equals + 1);
+  const std::string word = lower_case(trimmed(value.substr(0, value.find('#'))));
+  return word == "true" || word == "false" ? lower_case(line) : std::string(line);
+}
+
+}  // namespace
+
 struct TomlTable::Reader {
   const std::string& file;
 
@@ -62,7 +74,9 @@ TomlTable TomlTable::parse(std::string_view text, const std::string& file) {
   // toml++ recurses once for each part of a dotted key.
   constexpr std::size_t kMaxLineLength = 2000;
   const std::vector<std::string_view> lines = split(text, '\n');
+  std::string plain;
   for (std::size_t index = 0; index < lines.size(); ++index) {
+    plain += (index == 0 ? "" : "\n") + with_plain_flag(lines[index]);
     if (lines[index].size() > kMaxLineLength) {
       throw InputError(fmt::format("{}:{}: the line is longer than the limit of {} bytes", file,
                                    index + 1, kMaxLineLength));
@@ -70,7 +84,7 @@ TomlTable TomlTable::parse(std::string_view text, const std::string& file) {
   }
   const Reader reader{file};
   try {
-    return reader.table(toml::parse(text), false);
+    return reader.table(toml::parse(plain), false);
   } catch (const toml::parse_error& error) {
     const std::string_view line =
         lines[std::clamp<std::size_t>(error.source().begin.line, 1, lines.size()) - 1];

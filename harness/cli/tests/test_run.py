@@ -105,6 +105,7 @@ TRUE_AND_FALSE = [
     ("634", "send 12 00 80 00 00 01 00", "expect pixels 0 0\n|#?|", "expect pixels 0 0\n|##|"),
     ("634", "send 16 01 02 10", "expect marquee 1 2 16", "expect marquee off"),
     ("634", "send 1E 02 1F 1E 02 82", "expect shift 0 2", "expect shift 0 0"),
+    ("634", "send 12 00 FF 00 00 06 00 1E 02 1F 1E 02 82", "expect lit 0 0 4 8", "expect lit 0 0 5 8"),  # noqa: E501
     ("634", "send 0F 65", "expect finding cfa63x.contrast.range", "expect no findings"),
 ]  # fmt: skip
 

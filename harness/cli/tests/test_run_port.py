@@ -313,3 +313,40 @@ def test_explore_saves_a_difference_that_run_fails_too(emulate, tmp_path):
     assert lcdspec("run", saved, "--port", faulty.link).returncode == 1
     assert lcdspec("run", saved, "--port", lawful.link).returncode == 0
     assert settings(faulty) == before
+
+
+@pytest.mark.parametrize("instruction", ["08", "18"])
+def test_read_back_does_not_pass_for_a_hidden_or_shifted_glass(
+    emulate, run, instruction
+):
+    steps = f'command 0x1F 00 00 "abc"\ncommand 0x16 01 {instruction}\n'
+    text = f'model 635\ncase a\n{steps}expect row 0 "abc"\n'
+    text += f'case b\n{steps}expect codes 0 0 "abc"\n'
+    assert verdicts(run(emulate("635").link, text)[1]) == ["unobserved", "pass"]
+
+
+def test_only_eyes_can_pass_the_character_rom(emulate):
+    emulator = emulate("635")
+    rom = ["run", "cfa635.rom.code-137", "--port", emulator.link]
+    assert lcdspec(*rom).returncode == 3
+    assert lcdspec(*rom, "--rig", emulator.rig).returncode == 0
+    assert lcdspec(*rom, "--operator", input="n\n").returncode == 1
+
+
+def test_a_thorough_case_runs_on_a_port_only_when_asked(emulate, run):
+    link, text = emulate("635").link, "model 635\ncase a\ntag thorough\ncommand 6\n"
+    assert verdicts(run(link, text)[1]) == ["skipped"]
+    assert verdicts(run(link, text, "--thorough")[1]) == ["pass"]
+
+
+def test_a_wrong_rate_says_what_to_do(emulate, run):
+    emulator = emulate("634", "--baud", 9600)
+    result, _ = run(emulator.link, SCROLL, "--rig", emulator.rig)
+    assert result.returncode == 3 and "--baud 9600" in result.stderr
+
+
+def test_a_rig_lets_the_keypads_own_level_be_put_back(emulate, run):
+    emulator = emulate("635", "--profile", "u2.6")
+    ask(emulator, 14, [80, 5])
+    run(emulator.link, CHANGE_ALL, "--rig", emulator.rig)
+    assert [emulator.state()[k] for k in ("backlight", "keypad_backlight")] == [80, 5]

@@ -32,9 +32,10 @@ TEST(Profiles, RealVersionStringsChooseTheirs) {
 TEST(Profiles, AFileChangesItsBaseAndNothingElse) {
   const auto variables = profile_variables(parse_profile(
       "schema = 1\nMODEL = 'CFA-635'\nbase = 'v1.6'\nname = 'x'\ncontrast_255 = 'Refused'\n"
-      "three_byte_gpo = 'unspecified'\nmax_ping_length = 22\n",
+      "three_byte_gpo = 'unspecified'\nmax_ping_length = 22\nstores_baud = FALSE\n",
       "p.toml"));
   EXPECT_EQ(variables.at("max_ping_length"), "22");
+  EXPECT_EQ(variables.at("stores_baud"), "0");
   EXPECT_EQ(variables.at("contrast_255"), "error");
   EXPECT_EQ(variables.at("three_byte_gpo"), "any");
   EXPECT_EQ(variables.at("blinking_underline"), "0");

@@ -18,9 +18,12 @@ RunOptions exploring(std::string_view model, std::string_view fault) {
                     .keep_rig = info.protocol == Protocol::stream}};
 }
 
-void expect_found_and_saved(std::string_view model, std::string_view fault) {
+void expect_found_and_saved(std::string_view model, std::string_view fault,
+                            bool full_bench = false) {
   SCOPED_TRACE(fault);
-  const RunOptions options = exploring(model, fault);
+  RunOptions options = exploring(model, fault);
+  options.bench.keep_rig = options.bench.keep_rig || full_bench;
+  options.bench.allow_writes = full_bench;
   const Exploration outcome = explore(options, 1, 10'000, "found.lcd");
   ASSERT_TRUE(outcome.difference);
   EXPECT_EQ(outcome.exit_status(), kExitFailed);
@@ -28,14 +31,13 @@ void expect_found_and_saved(std::string_view model, std::string_view fault) {
   const CaseResult again = run(saved, options).cases.front();
   ASSERT_EQ(again.verdict, Verdict::fail) << outcome.difference->scenario;
   EXPECT_EQ(again.failure->field, outcome.difference->result.failure->field);
-  EXPECT_EQ(run(saved, exploring(model, "")).exit_status(), kExitOk)
-      << outcome.difference->scenario;
+  options.bench.fault.clear();
+  EXPECT_EQ(run(saved, options).exit_status(), kExitOk) << outcome.difference->scenario;
 }
 
 TEST(Explore, FindsTheWireVisibleFaultsOfTheCfa635) {
-  // Explore never checks where a bare data write lands, and never reboots at another rate.
-  const std::set<std::string_view> out_of_reach{"clear-leaves-cursor", "cursor-unmoved",
-                                                "reboot-keeps-baud"};
+  // Explore never checks where a bare data write lands.
+  const std::set<std::string_view> out_of_reach{"clear-leaves-cursor", "cursor-unmoved"};
   int found = 0;
   for (const FaultInfo& fault : all_faults()) {
     if (fault.applies_to(find_model("cfa635")) && !fault.lawful && fault.wire_visible &&
@@ -50,6 +52,14 @@ TEST(Explore, FindsTheWireVisibleFaultsOfTheCfa635) {
 TEST(Explore, FindsFaultsOfTheOtherModulesThroughARig) {
   expect_found_and_saved("cfa632", "deferred-wrap");
   expect_found_and_saved("cfa634", "deferred-wrap");
+  expect_found_and_saved("cfa634", "form-feed-leaves-cursor");
+}
+
+TEST(Explore, FindsNoLessWithARigAndWrites) {
+  for (const char* fault : {"clear-leaves-cursor", "cursor-unmoved", "status-levels-swapped",
+                            "double-replies", "flash-last-byte-lost"}) {
+    expect_found_and_saved("cfa635", fault, true);
+  }
 }
 
 TEST(Explore, FindsNothingOnLawfulDevices) {

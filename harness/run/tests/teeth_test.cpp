@@ -10,8 +10,11 @@ namespace {
 RunResult run_suite(const ModelInfo& model, const BenchOptions& bench,
                     const std::optional<Profile>& profile = std::nullopt) {
   static const Selection whole_suite({});
-  return run(whole_suite,
-             {.model = &model, .profile = profile, .bench = bench, .stop_at_first_failure = true});
+  return run(whole_suite, {.model = &model,
+                           .profile = profile,
+                           .bench = bench,
+                           .thorough = bench.allow_writes && bench.keep_rig,
+                           .stop_at_first_failure = true});
 }
 
 std::string first_trouble(const RunResult& result) {

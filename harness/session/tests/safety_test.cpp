@@ -39,6 +39,8 @@ TEST(Safety, TellsAnEepromWriteFromARecallAndFromParameters) {
   EXPECT_TRUE(hazards_in("cfa634", {{9}, {5}}).writes_memory);
   EXPECT_TRUE(hazards_in("cfa634", {{9, 0}}).writes_memory);
   EXPECT_TRUE(hazards_in("cfa634", {{26, 9, 1}}).writes_memory);
+  EXPECT_TRUE(hazards_in("cfa632", {{28, 9, 5}}).writes_memory);
+  EXPECT_TRUE(hazards_in("cfa634", {{22, 200, 9, 5}}).writes_memory);
   EXPECT_FALSE(hazards_in("cfa634", {{9, 6}}).writes_memory);
   EXPECT_FALSE(hazards_in("cfa634", {{17, 9, 1}}).writes_memory);
 }
