@@ -20,6 +20,13 @@ def path_bytes(path: Path | None) -> bytes:
     return encoded
 
 
+def model_name(model: str | None) -> str:
+    """An empty name is refused: an unset variable must not choose a module."""
+    if model == "":
+        raise InputError("the model's name is empty; give one, such as cfa635")
+    return model or ""
+
+
 def in_range(name: str, value: int, low: int, high: int) -> int:
     if not low <= value <= high:
         raise InputError(f"{name} {value} is out of range ({low} to {high})")
@@ -63,7 +70,7 @@ def bench_options(
     }.items():
         rerun += [option, value] if value else []
     return _native.Options(
-        model or "",
+        model_name(model),
         path_bytes(profile),
         path_bytes(known),
         rerun,

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 
 from . import _native
-from ._arguments import Data, Path, baud_number, name_list, path_bytes
+from ._arguments import Data, Path, baud_number, model_name, name_list, path_bytes
 from ._errors import InputError
 from ._values import Capture
 
@@ -48,7 +48,7 @@ def decode(
     return _native.decode_serial(
         path,
         content,
-        model or "",
+        model_name(model),
         path_bytes(profile),
         baud_number(baudrate),
         format or "",

@@ -6,7 +6,7 @@ import time
 from typing import Self
 
 from . import _native
-from ._arguments import Path, baud_number, in_range, path_bytes, seed_number
+from ._arguments import Path, baud_number, in_range, model_name, path_bytes, seed_number
 from ._display import Display
 from ._errors import InputError
 from ._values import Finding, State
@@ -33,7 +33,7 @@ class Emulator(Display):
         record: Path | None = None,
     ) -> None:
         self._emulator = _native.Emulator(
-            model,
+            model_name(model),
             path_bytes(profile),
             baud_number(baudrate),
             fault or "",
@@ -92,6 +92,8 @@ class Emulator(Display):
         """
         __tracebackhide__ = True
         _native.check_time(timeout)
+        if not isinstance(text.pattern if isinstance(text, re.Pattern) else text, str):
+            raise TypeError(f"wait_for takes a str, or a pattern of one, not {text!r}")
         if text == "":
             raise InputError("every screen shows the empty text")
         pattern = re.compile(re.escape(text)) if isinstance(text, str) else text

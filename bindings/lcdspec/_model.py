@@ -1,7 +1,9 @@
 """The executable models, on a virtual clock."""
 
+from typing import NoReturn, Self
+
 from . import _native
-from ._arguments import Data, Path, baud_number, path_bytes
+from ._arguments import Data, Path, baud_number, model_name, path_bytes
 from ._display import Display
 from ._errors import InputError
 from ._values import Finding, State
@@ -64,9 +66,9 @@ class Pins:
 class Model(Display):
     """A module that has finished booting. Its clock moves only when it is told to.
 
-    A serial model can stand in for a pyserial port. Looking at one first lets it work
-    through its input buffer, which may move the clock. The ST7066U and NT7108 are
-    driven through `bus` or `pins`.
+    A serial model can stand in for a pyserial port that is open, with a timeout of 0.
+    Looking at one first lets it work through its input buffer, which may move the
+    clock. The ST7066U and NT7108 are driven through `bus` or `pins`.
 
     `profile` is a firmware's name or file, and `fault` one of `lcdspec list faults`.
     """
@@ -80,7 +82,10 @@ class Model(Display):
         fault: str | None = None,
         access_time: float = 10e-9,
     ) -> None:
-        self._name, on_a_bus = _native.model_facts(model, path_bytes(profile))
+        self._name, on_a_bus = _native.model_facts(
+            model_name(model), path_bytes(profile)
+        )
+        self._open = True
         self._output = bytearray()
         self._model: _native.SerialModel | _native.BusModel
         if not on_a_bus:
@@ -95,9 +100,43 @@ class Model(Display):
     def __repr__(self) -> str:
         return f"<Model {self._name} at {self.now:g} s>"
 
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Model cannot be copied; its state can be kept and compared")
+
+    def open(self) -> None:
+        """Opens the line again after `close`."""
+        self._open = True
+
+    def close(self) -> None:
+        """Closes the line. The module runs on, and can still be looked at."""
+        self._open = False
+
+    @property
+    def is_open(self) -> bool:
+        """Whether the line can be written and read."""
+        return self._open
+
+    def flush(self) -> None:
+        """Has nothing to wait for: `write` returns once its bytes have arrived."""
+        self._line()
+
+    def reset_output_buffer(self) -> None:
+        """Has nothing to discard, for the same reason as `flush`."""
+        self._line()
+
+    def reset_input_buffer(self) -> None:
+        """Discards what `read` has to give."""
+        self.read()
+
     def write(self, data: Data) -> int:
         """Sends bytes back to back, which takes their time on the wire."""
-        return self._serial().write(data)
+        return self._line().write(data)
 
     def read(self, size: int = -1) -> bytes:
         """Up to `size` of the bytes that the module has sent, or by default all."""
@@ -109,7 +148,7 @@ class Model(Display):
     @property
     def in_waiting(self) -> int:
         """How many bytes `read` has to give."""
-        self._output += self._serial().take_output()
+        self._output += self._line().take_output()
         return len(self._output)
 
     def press(self, key: str) -> None:
@@ -170,6 +209,11 @@ class Model(Display):
 
     def _see(self, aspect: str) -> State:
         return self.state
+
+    def _line(self) -> _native.SerialModel:
+        if not self._open:
+            raise InputError(f"the line to the {self._name} is closed")
+        return self._serial()
 
     def _serial(self) -> _native.SerialModel:
         if isinstance(self._model, _native.BusModel):

@@ -24,6 +24,10 @@ class Hang(BaseException):
     """Gets past a parser's own `except Exception`."""
 
 
+class NotAPacket(Exception):
+    """A mistake in the use of the check, unlike whatever the parser raises."""
+
+
 class Adapter:
     """The user's parser, as the extension drives it."""
 
@@ -47,13 +51,16 @@ class Adapter:
         self._allowance += len(data)
         self._ticks_in_call = 0
         try:
-            packets = list(itertools.islice(self._feed(data) or (), self._allowance))
+            # Each is copied before the next is asked for, which may reuse its buffer.
+            packets = itertools.islice(self._feed(data) or (), self._allowance)
+            return list(map(type_and_data, packets))
+        except NotAPacket as error:
+            raise InputError(*error.args) from None
         except Exception as error:
             self.crash = error
             return f"the parser raised {error!a}"
         finally:
             self._ticks_in_call = None
-        return list(map(type_and_data, packets))
 
     def tick(self, *details: object) -> None:
         if self._ticks_in_call is not None:
@@ -67,7 +74,7 @@ def type_and_data(packet: Any) -> tuple[int, bytes]:
         type, data = (packet.type, packet.data) if hasattr(packet, "type") else packet
         return bytes([type])[0], bytes(iter(data))
     except (AttributeError, TypeError, ValueError):
-        raise InputError(
+        raise NotAPacket(
             f"the parser gave {packet!r}; a packet is a (type, data) pair of a byte "
             "and bytes, or has those two attributes"
         ) from None

@@ -8,7 +8,7 @@ from typing import Any
 import pytest
 
 from . import _native
-from ._arguments import bench_options
+from ._arguments import bench_options, model_name
 from ._device import Device
 from ._errors import Error
 from ._values import Identity
@@ -34,6 +34,8 @@ class Bench:
         self.model = bench_options(config.option.lcd_model, **self.options).model()
         if self.model is None and (self.has_port or self.options["rig"]):
             self.model = bench_options(DEFAULT_MODEL, **self.options).model()
+        self.in_worker = hasattr(config, "workerinput")
+        self._earlier_handlers: dict[int, Any] = {}
         self._device: Device | None = None
         self._failure: Error | None = None
 
@@ -41,7 +43,7 @@ class Bench:
         """Skips a test whose lcd_model marker names only other modules."""
         marker = item.get_closest_marker("lcd_model")
         names = marker.args if marker else ()
-        wanted = [_native.model_facts(name, b"")[0] for name in names]
+        wanted = [_native.model_facts(model_name(name), b"")[0] for name in names]
         if self.model and wanted and self.model not in wanted:
             pytest.skip(f"it is for the {' or '.join(wanted)}, not the {self.model}")
         return self.model or (wanted[0] if wanted else DEFAULT_MODEL)
@@ -56,14 +58,33 @@ class Bench:
             except Error as failure:
                 self._failure = failure
                 raise
-            treat_termination_as_ctrl_c()
         return self._device
 
+    def treat_termination_as_ctrl_c(self) -> None:
+        """So that a cancelled CI job still puts the module back."""
+        if threading.current_thread() is not threading.main_thread():
+            return
+        if signal.getsignal(signal.SIGTERM) is signal.SIG_DFL:
+            self._catch(signal.SIGTERM)
+        # xdist stops a worker with SIGINT, which a background job starts out ignoring.
+        if self.in_worker:
+            self._catch(signal.SIGINT)
+
     def close(self) -> None:
-        if self._device is not None:
-            self._device.close()
-            if signal.getsignal(signal.SIGTERM) is interrupt:
-                signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        ours = [n for n in self._earlier_handlers if signal.getsignal(n) is interrupt]
+        if self.in_worker:
+            # xdist's own SIGINT may follow the user's signal.
+            for number in ours:
+                signal.signal(number, signal.SIG_IGN)
+        try:
+            if self._device is not None:
+                self._device.close()
+        finally:
+            for number in ours:
+                signal.signal(number, self._earlier_handlers[number])
+
+    def _catch(self, number: int) -> None:
+        self._earlier_handlers[number] = signal.signal(number, interrupt)
 
 
 BENCH = pytest.StashKey[Bench]()
@@ -71,13 +92,6 @@ BENCH = pytest.StashKey[Bench]()
 
 def interrupt(*details: object) -> None:
     raise KeyboardInterrupt
-
-
-def treat_termination_as_ctrl_c() -> None:
-    """So that a cancelled CI job still puts the module back."""
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    if in_main_thread and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL:
-        signal.signal(signal.SIGTERM, interrupt)
 
 
 def record_identity(item: pytest.Item, identity: Identity) -> None:

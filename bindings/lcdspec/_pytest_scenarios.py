@@ -53,8 +53,7 @@ class ScenarioCase(pytest.Item):
         (outcome,) = result.cases
         self.user_properties.extend(outcome.notes.items())
         if outcome.verdict not in ("pass", "noted"):
-            reason = str(outcome.reason).replace("--allow-writes", "--lcd-allow-writes")
-            pytest.skip(f"{outcome.verdict}: {reason}")
+            pytest.skip(f"{outcome.verdict}: {outcome.reason}")
 
     def _run(self) -> RunResult:
         bench, case = self.config.stash[BENCH], self.case

@@ -11,13 +11,16 @@ import pytest
 from ._device import Device
 from ._display import Display
 from ._emulator import Emulator
-from ._errors import DeviceError, Error, InputError, Unobservable, UnsafeRequest
+from ._errors import Error, InputError, Unobservable, UnsafeRequest
 from ._pytest_bench import BENCH, PROPERTY_PREFIX, Bench, record_identity
 from ._pytest_scenarios import ScenarioCase, ScenarioFile
 from ._values import Rows
 
 # Under pytest-xdist, the tests of one group all go to the same worker.
 PORT_GROUP = "lcd-port"
+
+# Seconds before xdist kills a worker, which it interrupts only after the first five.
+WORKER_EXIT_TIME = 30
 
 Hook = TypeVar("Hook")
 
@@ -89,6 +92,16 @@ def pytest_collection_modifyitems(
             item.add_marker(pytest.mark.xdist_group(PORT_GROUP), append=False)
 
 
+def require_port_group(item: pytest.Item) -> None:
+    if PORT_GROUP not in item.nodeid.rpartition("@")[2] or "@" not in item.nodeid:
+        pytest.fail(
+            "this test asks for lcd only as it runs, so xdist could not send it to the "
+            "worker that has --lcd-port; make lcd an argument of the test, or mark the "
+            f'test with @pytest.mark.xdist_group("{PORT_GROUP}")',
+            pytrace=False,
+        )
+
+
 def pytest_collect_file(
     file_path: Path, parent: pytest.Collector
 ) -> pytest.Collector | None:
@@ -96,6 +109,20 @@ def pytest_collect_file(
         return None
     collector: pytest.Collector = ScenarioFile.from_parent(parent, path=file_path)
     return collector
+
+
+def pytest_sessionstart(session: pytest.Session) -> None:
+    bench = session.config.stash[BENCH]
+    if bench.has_port:
+        bench.treat_termination_as_ctrl_c()
+
+
+@hook(optionalhook=True)
+def pytest_xdist_setupnodes(config: pytest.Config) -> None:
+    controller = config.pluginmanager.get_plugin("dsession")
+    workers = getattr(controller, "nodemanager", None)
+    if workers is not None and config.stash[BENCH].has_port:
+        workers.EXIT_TIMEOUT = WORKER_EXIT_TIME
 
 
 def pytest_sessionfinish(session: pytest.Session) -> None:
@@ -109,6 +136,8 @@ def lcd(request: pytest.FixtureRequest) -> Iterator[Device]:
     model = bench.model_for(request.node)
     with contextlib.ExitStack() as cleanup:
         if bench.has_port:
+            if bench.in_worker:
+                require_port_group(request.node)
             device = bench.port_device()
         else:
             device = cleanup.enter_context(Device(model, **bench.options))
@@ -146,8 +175,13 @@ def pytest_runtest_makereport(
 
 def calls_for_a_skip(error: BaseException) -> bool:
     """Not while a failure was on its way out, as in a `finally` block."""
-    hides_a_failure = isinstance(error.__context__, (AssertionError, DeviceError))
-    return isinstance(error, (Unobservable, UnsafeRequest)) and not hides_a_failure
+    harmless = (Unobservable, UnsafeRequest, pytest.skip.Exception)
+    chain = [error]
+    for link in chain:
+        for earlier in (link.__context__, link.__cause__):
+            if earlier is not None and all(earlier is not seen for seen in chain):
+                chain.append(earlier)
+    return all(isinstance(link, harmless) for link in chain)
 
 
 def mark_as_skipped_at(item: pytest.Item, report: pytest.TestReport, why: str) -> None:

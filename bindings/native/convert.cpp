@@ -39,6 +39,10 @@ py::object to_python(std::string_view text) {
   return py::bytes(text).attr("decode")("utf-8", "backslashreplace");
 }
 
+py::object respelled(const py::object& messages) {
+  return py::module_::import("lcdspec._spelling").attr("respelled")(messages);
+}
+
 py::object to_python(Duration time) {
   return py::float_(std::chrono::duration<double>(time).count());
 }
@@ -96,14 +100,16 @@ py::object to_python(const CaseResult& result) {
   return value_type("CaseResult")(
       to_python(result.id), to_python(result.title), result.model, to_python(result.file),
       result.line, to_python(result.requirements), to_string(result.verdict),
-      text_or_none(result.reason), failure_value(result.failure), notes, to_python(result.duration),
-      to_python(result.verdict == Verdict::pass ? "" : failure_text(result)));
+      respelled(text_or_none(result.reason)), failure_value(result.failure), notes,
+      to_python(result.duration),
+      result.verdict == Verdict::pass ? py::object(py::str())
+                                      : respelled(to_python(failure_text(result))));
 }
 
 py::object to_python(const RunResult& run) {
-  return value_type("RunResult")(to_python(run.cases), to_python(run.devices),
-                                 to_python(run.messages), text_or_none(run.stopped),
-                                 static_cast<int>(run.exit_status()), py::cast(run));
+  return value_type("RunResult")(
+      to_python(run.cases), to_python(run.devices), respelled(to_python(run.messages)),
+      respelled(text_or_none(run.stopped)), static_cast<int>(run.exit_status()), py::cast(run));
 }
 
 py::object to_python(const KeyEvent& event) {

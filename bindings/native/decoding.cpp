@@ -74,7 +74,7 @@ class KeptListing final : public Listing {
     }
     return value_type("Capture")(heading_.format, entries, to_python(result.findings),
                                  to_python(result.state),
-                                 to_python(heading_.notes) + to_python(result.notes));
+                                 respelled(to_python(heading_.notes) + to_python(result.notes)));
   }
 
  private:

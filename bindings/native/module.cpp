@@ -7,7 +7,7 @@ namespace {
 
 void raise_as(const char* type, const std::string& message) {
   PyErr_SetObject(py::module_::import("lcdspec._errors").attr(type).ptr(),
-                  to_python(printable(message, true)).ptr());
+                  respelled(to_python(printable(message, true))).ptr());
 }
 
 const char* type_for(Mismatch::Kind kind) {
@@ -22,15 +22,6 @@ const char* type_for(Mismatch::Kind kind) {
   }
 }
 
-// The harness speaks of the command's options.
-std::string with_python_option(std::string message) {
-  constexpr std::string_view kOption = "--allow-writes";
-  if (const std::size_t place = message.find(kOption); place != std::string::npos) {
-    message.replace(place, kOption.size(), "allow_writes=True, or in pytest --lcd-allow-writes");
-  }
-  return message;
-}
-
 void translate_exception(std::exception_ptr thrown) {
   try {
     std::rethrow_exception(std::move(thrown));
@@ -41,7 +32,7 @@ void translate_exception(std::exception_ptr thrown) {
   } catch (const BenchError& error) {
     raise_as("BenchError", error.what());
   } catch (const UnsafeRequest& error) {
-    raise_as("UnsafeRequest", with_python_option(error.what()));
+    raise_as("UnsafeRequest", error.what());
   } catch (const Unobservable& error) {
     raise_as("Unobservable", error.what());
   } catch (const InputError& error) {

@@ -111,3 +111,9 @@ def test_a_closed_emulator_has_no_port_and_keeps_its_screen(tmp_path):
     assert not os.path.lexists(link) and emulator.rows[0].rstrip() == "bye"
     with pytest.raises(BenchError, match="stopped"):
         emulator.power_cycle()
+
+
+@pytest.mark.parametrize("text", [b"x", re.compile(b"x"), None])
+def test_only_text_can_be_waited_for(lcd_emulator, text):
+    with pytest.raises(TypeError, match="wait_for takes a str"):
+        lcd_emulator.wait_for(text)

@@ -1,5 +1,7 @@
 """Models on a virtual clock. Expected values are the datasheets'."""
 
+import copy
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -171,3 +173,45 @@ def test_a_fault_alters_the_model():
     model = lcdspec.Model("cfa634", fault="stream-7-bit")
     model.write(b"\x0c\xc1")
     assert model.codes[0][0] == 0x41
+
+
+def test_a_model_stands_in_for_a_pyserial_port():
+    with Model("cfa635") as port:
+        port.write(bytes(Packet(0x1F, b"\x00\x00Hi")))
+        port.flush()
+        assert port.in_waiting == 4
+        port.reset_input_buffer()
+        assert port.in_waiting == 0 and port.is_open
+    assert not port.is_open and port.rows[0].startswith("Hi")
+    with pytest.raises(InputError, match="closed"):
+        port.write(b"x")
+
+
+def test_states_are_compared_in_place_of_copies():
+    model = Model("cfa632")
+    before = model.state
+    assert before == Model("cfa632").state
+    model.write(b"x")
+    assert model.state != before
+    with pytest.raises(TypeError, match="its state"):
+        copy.copy(model)
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        Model,
+        lcdspec.Device,
+        lcdspec.Emulator,
+        lambda name: lcdspec.run(model=name),
+        lambda name: lcdspec.decode(b"x", name),
+    ],
+)
+def test_an_empty_model_name_is_refused(use):
+    with pytest.raises(InputError, match="name is empty"):
+        use("")
+
+
+def test_messages_name_arguments_and_not_the_commands_options():
+    with pytest.raises(InputError, match="say which with model="):
+        lcdspec.decode(b"\x0cHi")

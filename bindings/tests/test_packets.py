@@ -181,3 +181,34 @@ def test_a_parser_owes_only_what_is_declared():
 def test_a_parser_that_gives_no_packets_is_explained():
     with pytest.raises(lcdspec.InputError, match="the parser gave 'x'"):
         lcdspec.check_parser(lambda: lambda data: ["x"])
+
+
+class ReusesItsBuffer(Parser):
+    def feed(self, data):
+        payload = bytearray()
+        for type, payload[:] in super().feed(data):
+            yield type, payload
+
+
+class BelievesAnyLength(Parser):
+    longest = 255
+
+    def is_valid(self, frame):
+        return frame[1] <= 22 and super().is_valid(frame)
+
+
+@pytest.mark.parametrize("parser", [ReusesItsBuffer, BelievesAnyLength])
+def test_an_unusual_but_right_parser_passes(parser):
+    assert lcdspec.check_parser(parser, streams=30) is None
+
+
+def test_an_index_that_is_off_by_one_is_caught():
+    class Fans(Parser):
+        def feed(self, data):
+            speeds = [0] * 4
+            for type, payload in super().feed(data):
+                if type == 0x81 and len(payload) == 4 and payload[0] <= 4:
+                    speeds[payload[0]] = payload[1]
+                yield type, payload
+
+    assert isinstance(failure_of(Fans, streams=0).__cause__, IndexError)

@@ -80,15 +80,40 @@ def test_a_skip_never_hides_a_failure(project):
     project.add(
         "test_it.py",
         """
-def test_wrong(lcd):
+import pytest
+
+def wrong(lcd):
+    assert lcd.contrast == 1
+
+def fails(lcd):
+    pytest.fail("x")
+
+def crashes(lcd):
+    raise KeyError
+
+def raises_nothing(lcd):
+    with pytest.raises(KeyError):
+        pass
+
+def skips(lcd):
+    pytest.skip()
+
+def looks(lcd):
+    print(lcd.cursor)
+
+@pytest.mark.parametrize("body", [wrong, fails, crashes, raises_nothing, skips, looks])
+def test_with_cleanup(lcd, body):
     try:
-        assert lcd.contrast == 1
+        try:
+            body(lcd)
+        finally:
+            lcd.release("up")
     finally:
-        print(lcd.cursor)
+        lcd.release("down")
 """,
     )
     with Emulator("cfa635") as emulator:
-        assert "1 failed" in project.pytest(*on_port(emulator), status=1)
+        assert "4 failed, 2 skipped" in project.pytest(*on_port(emulator), status=1)
 
 
 def test_two_screens_are_drawn_side_by_side(project):
@@ -170,7 +195,8 @@ def test_a_missing_port_is_an_error_and_never_a_skip(project):
     [
         (["--lcd-model=cfa999"], "cfa999"),
         (["--lcd-port="], "not a usable name"),
-        (["--lcd-rig=true"], "need"),
+        (["--lcd-model="], "name is empty"),
+        (["--lcd-rig=true"], "--lcd-rig) needs a port"),
         (["--lcd-port=./lcd", "-n2", "--dist=each"], "several workers share"),
     ],
 )
@@ -229,3 +255,44 @@ def test_xdist_keeps_a_port_in_one_worker(project):
     assert len(list(project.folder.glob("gw*"))) == 1
     report = ElementTree.parse(project.folder / "out.xml")
     assert report.find("testsuite/properties/property[@name='lcd_port']") is not None
+
+
+def test_xdist_refuses_the_port_to_a_test_outside_its_group(project):
+    project.add(
+        "test_it.py",
+        """
+import pytest
+
+def test_outside(request):
+    request.getfixturevalue("lcd")
+
+@pytest.mark.xdist_group("lcd-port")
+def test_inside(request):
+    request.getfixturevalue("lcd").clear()
+""",
+    )
+    with Emulator("cfa635") as emulator:
+        output = project.pytest("-n2", *on_port(emulator), status=1)
+    assert "1 failed, 1 passed" in output and "make lcd an argument" in output
+
+
+def test_a_terminated_controller_waits_until_the_device_is_put_back(project):
+    project.add(
+        "conftest.py", "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
+    )
+    project.add(
+        "test_it.py",
+        """
+def test_wait(lcd):
+    lcd.set_contrast(9)
+    lcd.write_text(0, 0, "waiting")
+    lcd.read_key(200)
+""",
+    )
+    with Emulator("cfa635") as emulator:
+        process = project.start("-n1", *on_port(emulator))
+        emulator.wait_for("waiting", timeout=120)
+        process.terminate()
+        assert process.wait(timeout=120) == pytest.ExitCode.INTERRUPTED
+        assert emulator.contrast == 120
+        process.communicate(timeout=120)
