@@ -35,7 +35,9 @@ void report(const ParserFailure& failure) {
   }
   if (replaying) {
     show_failure(STDERR_FILENO, failure);
-  } else if (failure.finding.fault == ParserFault::recursive) {
+  } else if (failure.finding.fault == ParserFault::recursive ||
+             failure.finding.message == blocked_poll_finding().message) {
+    // Shrinking would lose the first, and take seconds for each try of the second.
     show_and_save_failure(STDERR_FILENO, failure);
   } else {
     report_minimised(failure);
@@ -102,14 +104,10 @@ void check_input(ByteSpan input) {
     catch_crashes(report_sudden_end);
     catch_endless_polls(report_sudden_end);
   }
-  // A stream file that an editor has saved with a byte-order mark must not pass as a seed.
-  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
-  std::string_view text = text_of(input);
-  text.remove_prefix(text.starts_with(kByteOrderMark) ? kByteOrderMark.size() : 0);
   if (input.empty()) {
     check_directed_streams();
-  } else if (text.starts_with(kStreamFileMark)) {
-    replay(text);
+  } else if (resembles_stream_file(text_of(input))) {
+    replay(text_of(input));
   } else if (const auto large = LargeStreamLadder::stream_of(input)) {
     check_large_stream(*large);
   } else {
@@ -130,9 +128,10 @@ std::size_t mutate(std::span<std::uint8_t> room, std::size_t size, unsigned seed
   const std::size_t limit = std::min(room.size(), kLongestScript);
   size = std::max<std::size_t>(1, LLVMFuzzerMutate(room.data(), std::min(size, limit), limit));
   // Mutation makes neither stream files nor ladder inputs: they could be bad, or slow.
-  if (const auto mark = text_of(room.first(size)).find("lcdspec-");
-      mark != std::string_view::npos) {
-    room[mark] = static_cast<std::uint8_t>(seed | 0x80);
+  const ByteSpan input = room.first(size);
+  if (resembles_stream_file(text_of(input)) || text_of(input).starts_with("lcdspec-")) {
+    room[0] = static_cast<std::uint8_t>(seed);
+    return 1;
   }
   return size;
 }

@@ -15,6 +15,7 @@ namespace {
 
 std::atomic<const SplitStream*> stream_in_trial{nullptr};
 std::atomic<std::uint64_t> progress_count{0};
+std::atomic<bool> descriptor_given{false};
 
 void note_progress() { progress_count.store(parser_progress() + 1, std::memory_order_relaxed); }
 
@@ -71,6 +72,7 @@ class LinkedParser : public ParserUnderTest {
       }
       // Room for the largest piece; if it is refused, such a piece takes two polls.
       ::fcntl(pipe_[1], F_SETPIPE_SZ, 1 << 17);
+      descriptor_given = true;
       fill_pipe();
     }
     return pipe_[0];
@@ -134,6 +136,8 @@ std::optional<ParserFinding> run_linked_parser(const SplitStream& stream) {
 const SplitStream* current_stream() { return stream_in_trial; }
 
 std::uint64_t parser_progress() { return progress_count.load(std::memory_order_relaxed); }
+
+bool parser_has_descriptor() { return descriptor_given; }
 
 void refuse_usage(std::string_view problem) {
   std::fprintf(stderr, "lcdspec: %.*s\n", static_cast<int>(problem.size()), problem.data());

@@ -16,6 +16,9 @@ const SplitStream* current_stream();
 // Changes whenever the parser is called or takes bytes. For any thread.
 std::uint64_t parser_progress();
 
+// Whether the parser has called lcdspec_fd(). For any thread.
+bool parser_has_descriptor();
+
 // The kit was used wrongly: says so, and ends the process with status 2.
 [[noreturn]] void refuse_usage(std::string_view problem);
 

@@ -171,6 +171,11 @@ void run_minimiser(const SplitStream& stream) {
   if (!first) {
     ::_exit(kNotReproduced);
   }
+  // A long stream that outlasts the try's limit must keep the finding that it came with.
+  if (first->message == endless_poll_finding().message &&
+      std::getenv(kMinimiserVariable) != kHangs) {
+    ::_exit(kCouldNotRun);
+  }
   ParserFinding finding = *first;
   const auto fails = [&](const SplitStream& candidate) {
     const auto found = try_in_own_process(candidate);

@@ -1,4 +1,5 @@
-// Notices when the parser does not come back: a crash, a sanitizer's report, exit() or a loop.
+// Notices when the parser does not come back: a crash, a sanitizer's report, exit(), a loop or
+// a wait. One that comes back, but sleeps in every poll, is refused as a wrong use of the kit.
 #pragma once
 
 #include "harness/parser_check/oracle.h"
@@ -14,5 +15,6 @@ void catch_crashes(SuddenEndHandler handler);
 void catch_endless_polls(SuddenEndHandler handler);
 
 ParserFinding endless_poll_finding();
+ParserFinding blocked_poll_finding();
 
 }  // namespace lcdspec::kit

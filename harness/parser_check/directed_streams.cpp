@@ -99,6 +99,40 @@ void add_special_crcs(Streams& streams) {
   }
 }
 
+// Drivers use payload bytes as indexes, often only once type and length look right.
+void add_payload_indexes(Streams& streams) {
+  // Key, fan and temperature reports, and the answers to reading memory and a sensor's ID.
+  constexpr std::array<std::pair<std::uint8_t, std::size_t>, 5> kShapes{
+      {{kKeyReportType, 1}, {0x81, 4}, {0x82, 4}, {0x4A, 9}, {0x52, 9}}};
+  for (const auto& [type, length] : kShapes) {
+    for (Bytes data : {Bytes(length, 0), counting_bytes(length, 1)}) {
+      SplitStream& stream = streams.emplace_back();
+      for (unsigned first = 0; first < 256; ++first) {
+        data[0] = static_cast<std::uint8_t>(first);
+        stream.add(framed(type, data));
+      }
+    }
+  }
+}
+
+void add_every_shape(Streams& streams) {
+  // Just past the end of the usual tables, and negative as a signed char.
+  constexpr std::array<std::uint8_t, 7> kEdges{0, 4, 8, 16, 32, 0x80, 0xFF};
+  const ParserContract everything;
+  for (unsigned value = 0; value < 256; ++value) {
+    const auto type = static_cast<std::uint8_t>(value);
+    if (!everything.owes(type, 0)) {
+      continue;
+    }
+    SplitStream& stream = streams.emplace_back().add(framed(type, {}));
+    for (std::size_t length = 1; length <= kMaxDataLength; ++length) {
+      for (const std::uint8_t edge : kEdges) {
+        stream.add(framed(type, Bytes(length, edge)));
+      }
+    }
+  }
+}
+
 }  // namespace
 
 std::vector<SplitStream> directed_streams() {
@@ -108,6 +142,8 @@ std::vector<SplitStream> directed_streams() {
   add_noise(streams);
   add_sequences(streams);
   add_special_crcs(streams);
+  add_payload_indexes(streams);
+  add_every_shape(streams);
   return streams;
 }
 

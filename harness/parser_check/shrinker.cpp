@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "harness/parser_check/oracle.h"
+#include "harness/parser_check/trial.h"
 #include "harness/parser_check/wire_parts.h"
 
 namespace lcdspec {
@@ -35,6 +35,7 @@ class StreamShrinker {
       remove_splits();
       simplify_packets();
       shorten_false_packets();
+      blank_noise();
     }
     return best_;
   }
@@ -123,6 +124,29 @@ class StreamShrinker {
         accept(best_.replaced(at, 1 + length, Bytes{0}));
       }
     }
+  }
+
+  // What then is not filler matters to the failure.
+  void blank_noise() {
+    const std::vector<std::size_t> bounds = unit_bounds(best_.bytes);
+    std::vector<std::size_t> noise;
+    for (std::size_t unit = 0; unit + 1 < bounds.size(); ++unit) {
+      if (bounds[unit + 1] - bounds[unit] == 1 && best_.bytes[bounds[unit]] != kFillerByte) {
+        noise.push_back(bounds[unit]);
+      }
+    }
+    remove_runs([&] { return noise.size(); },
+                [&](std::size_t first, std::size_t last) {
+                  SplitStream candidate = best_;
+                  for (std::size_t index = first; index < last; ++index) {
+                    candidate.bytes[noise[index]] = kFillerByte;
+                  }
+                  if (!accept(std::move(candidate))) {
+                    return false;
+                  }
+                  noise.erase(noise.begin() + first, noise.begin() + last);
+                  return true;
+                });
   }
 
   SplitStream best_;

@@ -7,8 +7,8 @@
 
 namespace lcdspec {
 
-// Fewer bytes, fewer splits and plainer packets, for as long as `fails` holds. `give_up` is asked
-// before each try; the result is the smallest failing stream seen so far.
+// Fewer bytes, fewer splits and plainer packets and noise, for as long as `fails` holds. `give_up`
+// is asked before each try; the result is the smallest failing stream seen so far.
 SplitStream shrink_stream(SplitStream stream, const std::function<bool(const SplitStream&)>& fails,
                           const std::function<bool()>& give_up);
 

@@ -1,6 +1,7 @@
 #include "harness/parser_check/split_stream.h"
 
 #include <algorithm>
+#include <cctype>
 #include <charconv>
 #include <stdexcept>
 
@@ -9,6 +10,7 @@
 namespace lcdspec {
 namespace {
 
+constexpr std::string_view kStreamFileMark = "lcdspec-stream";
 constexpr std::string_view kStreamFileHeader = "lcdspec-stream 1";
 constexpr std::size_t kMaxStreamSize = std::size_t{1} << 20;
 
@@ -99,6 +101,33 @@ std::string_view take_uncommented_line(std::string_view& text) {
   return line.substr(0, line.find('#'));
 }
 
+std::string_view without_outer_blanks(std::string_view line) {
+  line.remove_prefix(std::min(line.size(), line.find_first_not_of(" \t\r")));
+  return line.substr(0, line.find_last_not_of(" \t\r") + 1);
+}
+
+std::string_view without_byte_order_mark(std::string_view text) {
+  constexpr std::string_view kMark = "\xEF\xBB\xBF";
+  return text.substr(text.starts_with(kMark) ? kMark.size() : 0);
+}
+
+// At least a packet's worth, so that chance does not make one.
+bool is_lines_of_hex(std::string_view text) {
+  std::size_t spaced_bytes = 0;
+  while (!text.empty()) {
+    const std::string_view line = take_uncommented_line(text);
+    if (line.find_first_not_of("0123456789ABCDEFabcdef()* \t\r") != std::string_view::npos) {
+      return false;
+    }
+    for (std::size_t at = 0; at + 2 <= line.size(); ++at) {
+      const std::string_view word = line.substr(at, line.find_first_of(" \t\r()*", at) - at);
+      spaced_bytes += word.size() == 2 ? 1 : 0;
+      at += word.size();
+    }
+  }
+  return spaced_bytes >= kPacketOverhead;
+}
+
 }  // namespace
 
 SplitStream& SplitStream::add(ByteSpan more, std::size_t times) {
@@ -168,13 +197,31 @@ std::string stream_file_text(const SplitStream& stream) {
   return text;
 }
 
+bool resembles_stream_file(std::string_view text) {
+  std::string letters;
+  for (const char letter : text) {
+    if (letter != '\0') {
+      letters += static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+    }
+  }
+  return letters.find(kStreamFileMark) != std::string::npos ||
+         is_lines_of_hex(without_byte_order_mark(text));
+}
+
 SplitStream parse_stream_file(std::string_view text) {
-  const std::string_view header = take_uncommented_line(text);
-  if (header.substr(0, header.find_last_not_of(" \t\r") + 1) != kStreamFileHeader) {
-    throw std::invalid_argument("line 1: expected '" + std::string(kStreamFileHeader) + "'");
+  text = without_byte_order_mark(text);
+  std::size_t number = 0;
+  std::string_view header;
+  do {
+    ++number;
+    header = without_outer_blanks(take_uncommented_line(text));
+  } while (header.empty() && !text.empty());
+  if (header != kStreamFileHeader) {
+    throw std::invalid_argument("line " + std::to_string(number) + ": expected '" +
+                                std::string(kStreamFileHeader) + "', in UTF-8");
   }
   SplitStream stream;
-  for (std::size_t number = 2; !text.empty(); ++number) {
+  for (++number; !text.empty(); ++number) {
     const std::size_t start = stream.bytes.size();
     PieceReader(take_uncommented_line(text), number).add_to(stream);
     if (start > 0 && stream.bytes.size() > start) {

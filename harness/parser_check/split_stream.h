@@ -9,8 +9,6 @@
 
 namespace lcdspec {
 
-inline constexpr std::string_view kStreamFileMark = "lcdspec-stream";
-
 struct SplitStream {
   Bytes bytes;
   std::vector<std::size_t> splits;  // where a new piece starts: rising, and none at either end
@@ -32,6 +30,9 @@ std::string folded_hex(ByteSpan bytes);
 
 // "lcdspec-stream 1", then one line of folded hex for each piece. `#` starts a comment.
 std::string stream_file_text(const SplitStream& stream);
+
+// Also one that an edit has spoilt: with text above its header, without one, or in UTF-16.
+bool resembles_stream_file(std::string_view text);
 
 // Throws std::invalid_argument, which names the line and the mistake.
 SplitStream parse_stream_file(std::string_view text);

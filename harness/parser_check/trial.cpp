@@ -51,12 +51,19 @@ class ParserTrial {
       return ParserFinding{ParserFault::stalled,
                            finding->message +
                                " until a further poll that brought no new bytes: "
-                               "the parser returned before it was idle"};
+                               "the parser returned before it was idle. Call it until the count of "
+                               "its buffered bytes stops changing, not until it finds no packet"};
     }
     if (!fill_up_to(kFillerSize)) {
       return refusal();
     }
     finding = judge();
+    if (is_loss(finding) && announced_end() > filler_start_) {
+      if (!fill_up_to(announced_end() - filler_start_ + kFillerSize)) {
+        return refusal();
+      }
+      finding = judge();
+    }
     return is_loss(finding) ? lost_or_stalled(*finding) : finding;
   }
 
@@ -69,8 +76,23 @@ class ParserTrial {
     return finding && finding->fault == ParserFault::lost;
   }
 
-  std::optional<ParserFinding> judge() const {
-    return judge_deliveries(filled_, frames_, line_.deliveries_, contract_);
+  // Judging a long stream that failed is slow, and most filler brings nothing new.
+  std::optional<ParserFinding> judge() {
+    if (deliveries_judged_ != line_.deliveries_.size()) {
+      deliveries_judged_ = line_.deliveries_.size();
+      judgement_ = judge_deliveries(filled_, frames_, line_.deliveries_, contract_);
+    }
+    return judgement_;
+  }
+
+  // How far a header before the last frame reaches, if any length is believed. Filler goes no
+  // further than it must, since it also frees a parser whose count of bytes has wrapped.
+  std::size_t announced_end() const {
+    std::size_t end = 0;
+    for (std::size_t offset = 0; offset < frames_.back().offset; ++offset) {
+      end = std::max(end, offset + filled_[offset + 1] + kPacketOverhead);
+    }
+    return end;
   }
 
   // False if the parser stops taking bytes.
@@ -127,6 +149,8 @@ class ParserTrial {
   Bytes filler_;
   std::size_t arrived_ = 0;
   ParserLine line_;
+  std::optional<std::size_t> deliveries_judged_;
+  std::optional<ParserFinding> judgement_;
 };
 
 std::optional<ParserFinding> run_trial(ParserUnderTest& parser, const SplitStream& stream,

@@ -8,10 +8,11 @@
 
 namespace lcdspec {
 
-// FF can be no length, so filler starts no frame and settles every header before it.
+// FF can be no packet's length, so filler starts no frame and settles every header before it.
 inline constexpr std::uint8_t kFillerByte = 0xFF;
 
-// A packet is overdue once this much filler has followed it.
+// A packet is overdue once this much filler has followed it, and all that any length byte before it
+// announces: a parser may wait for even 255 data bytes before it rejects a header.
 inline constexpr std::size_t kFillerSize = 64;
 
 // What a parser sees during a poll.

@@ -1,6 +1,7 @@
 /* Small parsers, lawful and faulty. $PARSER names the one to run, so that one build serves all. */
 #include <assert.h>
 #include <lcdspec/parser_fuzz.h>
+#include <poll.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,7 +12,7 @@
   /* lawful */                                                                                  \
   X(sliding) X(vendor) X(skips_commands) X(bytewise) X(one_read) X(earliest_end) X(every_frame) \
   X(looks_ahead) X(descriptor) X(descriptor_bytewise) X(shallow_recursion) X(moves_all)         \
-  X(declares_less)                                                                              \
+  X(declares_less) X(believes_length)                                                           \
   /* faulty */                                                                                  \
   X(no_resync) X(ring_overrun) X(count_in_8_bits) X(wakes_on_8_bits) X(length_16) X(length_21)  \
   X(unchecked_index) X(stale_data) X(duplicates) X(recursion) X(recursive_skip) X(low_crc_only) \
@@ -19,7 +20,9 @@
   X(signed_crc) X(skips_frame) X(skips_two) X(forgets) X(split_in_crc) X(ring_wrap)             \
   X(count_in_16_bits) X(packets_in_16_bits) X(one_packet) X(endless_loop) X(stops_at_zero)      \
   X(eats_xon) X(line_end) X(swaps) X(gives_up) X(asserts) X(exits) X(null_pointer)            \
-  X(false_capacity) X(poor_reset) X(descriptor_forgets) X(declares_too_much)
+  X(false_capacity) X(poor_reset) X(descriptor_forgets) X(declares_too_much)                  \
+  X(fan_index) X(sensor_index) X(id_index) X(address_index) X(any_shape_index) X(blocks)        \
+  X(read_timeout) X(until_no_packet)
 
 /* clang-format on */
 #define AS_CONSTANT(name) name,
@@ -81,6 +84,8 @@ static bool header_is_plausible(uint8_t type, uint8_t length) {
       return type < 0xC0 && type != 0x81 && (type & 0x3F) <= 31 && length <= 16;
     case code_34:
       return (type & 0x3F) <= 34 && length <= 22;
+    case believes_length:
+      return true;
     case length_16:
       return length <= 16;
     case length_21:
@@ -109,12 +114,33 @@ static bool is_dropped(uint8_t type, const uint8_t* data, size_t size) {
   }
 }
 
+/* Each lets one index too many through, and only in a packet of one shape. */
+static bool overruns_table(uint8_t type, const uint8_t* data, size_t size) {
+  switch (variant) {
+    case fan_index:
+      return type == 0x81 && size == 4 && data[0] == 4;
+    case sensor_index:
+      return type == 0x82 && size == 4 && data[0] == 32;
+    case id_index:
+      return type == 0x52 && size == 9 && data[0] == 33;
+    case address_index:
+      return type == 0x4A && size == 9 && data[0] == 0xFF;
+    case any_shape_index:
+      return type == 0xE3 && size == 19 && data[0] == 16;
+    default:
+      return false;
+  }
+}
+
 static void deliver(uint8_t type, const uint8_t* data, size_t size) {
   static int fan_speeds[4];
   const bool is_key = type == 0x80 && size == 1;
   ++seen.packets;
   if (variant == unchecked_index && type == 0x81 && size > 0) {
     fan_speeds[data[0]] = 1;
+  }
+  if (overruns_table(type, data, size)) {
+    fan_speeds[4 + data[0] % 4] = 1;
   }
   if (variant == null_pointer && type == 0x82 && size == 4) {
     *(volatile int*)(size - 4) = 1;
@@ -152,6 +178,9 @@ static size_t step(const uint8_t* at, size_t waiting) {
   const size_t size = at[1] + 4U;
   if (waiting < size) {
     return WAIT;
+  }
+  if (variant == believes_length && at[1] > 22) {
+    return 1;
   }
   if (!crc_is_right(at) || (variant == ring_wrap && seen.position % 512 + size == 513)) {
     while (variant == endless_loop && *(volatile const uint8_t*)(at + 1) == 7) {
@@ -211,7 +240,8 @@ static void parse(void) {
     if (variant == moves_all) {
       move_to_front();
     }
-    if (variant == one_packet && seen.packets != packets) {
+    if ((variant == one_packet && seen.packets != packets) ||
+        (variant == until_no_packet && used == 1)) {
       break;
     }
   }
@@ -255,6 +285,10 @@ static size_t room(void) {
 }
 
 static size_t fill(void) {
+  if (variant == blocks || variant == read_timeout) {
+    struct pollfd port = {lcdspec_fd(), POLLIN, 0};
+    poll(&port, 1, variant == blocks ? -1 : 250);
+  }
   if (variant == descriptor || variant == descriptor_bytewise || variant == descriptor_forgets) {
     const ssize_t count = read(lcdspec_fd(), buffer + end, room());
     return count > 0 ? (size_t)count : 0;
@@ -303,7 +337,7 @@ void lcdspec_parser_poll(void) {
       return;
     }
   }
-  if (variant == one_packet) {
+  if (variant == one_packet || variant == until_no_packet) {
     parse();
   }
 }

@@ -16,6 +16,7 @@ pytestmark = pytest.mark.skipif(not CLANG, reason="the kit needs clang")
 
 LAWFUL = """sliding vendor skips_commands bytewise one_read earliest_end every_frame
 looks_ahead descriptor descriptor_bytewise shallow_recursion moves_all declares_less
+believes_length
 """.split()
 
 # What each is accused of, and how many bytes the minimised stream may have.
@@ -157,6 +158,46 @@ def test_finding_shows_its_splits_and_lands_beside_the_engines_file(fuzz, tmp_pa
     crash, stream = sorted((tmp_path / "my findings").iterdir())
     assert f"'my findings/{stream.name}'" in output
     assert "lcdspec: lost" in fuzz("forgets", str(crash)).stdout
+
+
+@pytest.mark.parametrize("table", ["fan", "sensor", "id", "address", "any_shape"])
+def test_index_in_a_packet_of_one_shape_is_found_without_luck(fuzz, table):
+    result = fuzz(f"{table}_index", "-runs=0")
+    assert result.returncode != 0 and "lcdspec: crashed: " in result.stdout
+
+
+def test_parser_that_stops_at_a_dropped_byte_is_told_the_remedy(fuzz):
+    output = fuzz("until_no_packet", "-runs=0").stdout
+    assert "lcdspec: stalled: " in output and "bytes stops changing" in output
+
+
+@pytest.mark.parametrize(
+    "parser, verdict", [("blocks", "stalled"), ("read_timeout", "too slow to fuzz")]
+)
+def test_waiting_on_the_descriptor_is_explained(fuzz, parser, verdict):
+    result = fuzz(parser, "-runs=0")
+    assert result.returncode != 0 and f"lcdspec: {verdict}: " in result.stdout
+    assert "waits on the descriptor; give it a timeout of 0" in result.stdout
+
+
+@pytest.mark.parametrize(
+    "head, encoding, outcome",
+    [
+        ("# mine\n\n lcdspec-stream 1", "utf-8", "lost: "),
+        ("\nlcdspec-stream 1", "utf-8-sig", "lost: "),
+        ("mine\nlcdspec-stream 1", "utf-8", "bad stream file: line 1"),
+        ("LCDSPEC-STREAM 1", "utf-8", "bad stream file: line 1"),
+        ("lcdspec-stream 1", "utf-16", "bad stream file: line 1"),
+        ("# no header", "utf-8", "bad stream file: line 2"),
+    ],
+)
+def test_edited_stream_file_is_replayed_or_refused(
+    fuzz, tmp_path, head, encoding, outcome
+):
+    (tmp_path / "mine.txt").write_text(f"{head}\nFF {ACK}\n", encoding=encoding)
+    result = fuzz("skips_two", "mine.txt")
+    assert result.returncode != 0 and f"lcdspec: {outcome}" in result.stdout
+    assert outcome != "lost: " or "The stream has 5 bytes" in result.stdout
 
 
 def test_state_that_survives_the_reset_is_pointed_out(fuzz):

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "harness/parser_check/generator.h"
+#include "harness/parser_check/shrinker.h"
 #include "harness/parser_check/wire_parts.h"
 #include "lcdspec/packet_decoder.h"
 
@@ -147,6 +148,14 @@ TEST(CheckParser, CrashBecomesAFindingWithItsStream) {
             "The stream has 8 bytes and arrives in 1 piece, one a line:\n"
             "  46 00 F1 1D 46 00 F1 1D\n"
             "Filler (FF) then arrives in a piece of its own, unless the stream ends in enough.\n");
+}
+
+TEST(Shrinker, NoiseThatOnlyTakesRoomBecomesFiller) {
+  const auto fails = [](const SplitStream& stream) {
+    return stream.bytes.size() == 5 && stream.bytes[2] == 0x77;
+  };
+  EXPECT_EQ(hex(shrink_stream({from_hex("91 A2 77 B3 C4")}, fails, [] { return false; }).bytes),
+            "FF FF 77 FF FF");
 }
 
 TEST(Trial, PacketBehindAPlausibleHeaderIsLateNotLost) {

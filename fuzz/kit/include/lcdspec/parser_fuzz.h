@@ -32,7 +32,8 @@ size_t lcdspec_read(uint8_t* buffer, size_t capacity);
 void lcdspec_packet(uint8_t type, const uint8_t* data, size_t size);
 
 /* For parsers that insist on read(): a non-blocking descriptor that holds the waiting bytes.
- * It is always the same one, and may be fetched at any time. Do not close it. */
+ * It is always the same one, and may be fetched at any time. Do not close it. Nothing arrives
+ * during a poll, so give select() or poll() a timeout of 0. */
 int lcdspec_fd(void);
 
 /* ---- A parser owes every reply, report and error packet with a code up to 35 and up to 22 data
