@@ -64,7 +64,7 @@ DecodedCapture decode_untimed(const Reading& reading, const ReadBytes& read,
   listing.begin(
       {*options.profile, std::string(to_string(reading.format)), !options.format, reading.notes});
   DecodedCapture decoded;
-  ModelListing lister(listing, decoded.findings);
+  ModelListing lister(*options.profile->model, listing, decoded);
   cfa63x::Parser parser;
   read_capture(reading, read, options.name, [&](ByteSpan bytes) {
     decoded.size += bytes.size();

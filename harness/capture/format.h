@@ -27,7 +27,8 @@ struct Reading {
   std::vector<std::string> notes;  // where another reading is possible
 };
 
-// Fills in what `format` leaves open; all of it if there is none. `name` is the file's.
+// Fills in what `format` leaves open; all of it if there is none. `name` is the file's. Throws
+// InputError for a logic analyser's file.
 Reading choose_reading(ByteSpan sample, std::optional<CaptureFormat> format, Protocol protocol,
                        std::string_view name);
 

@@ -221,7 +221,7 @@ bool looks_like_array(std::string_view code, Protocol protocol) {
 
 // For a module that prints text: "0C 48 69" is hex, while "CAFE", "12 34" and "12:34:56" are text.
 bool is_telling_hex(std::string_view code) {
-  const Words words = words_of(code, " \t\n,;:-[]{}()\"'");
+  const Words words = words_of(code, " \t\n,;:-[]{}()<>\"'");
   if (words.empty() || has_hex_prefix(words[0])) {
     return !words.empty();
   }
@@ -257,6 +257,38 @@ bool is_mostly_hex(std::string_view code, Protocol protocol) {
   return (bytes >= 2 && bytes * 2 >= std::ssize(words)) || (digits >= 3 && digits >= 3 * others);
 }
 
+// "12,4,72,101", with commas or blanks.
+bool is_decimal_list(std::string_view code) {
+  const Words words = words_of(code, " \t\n,;*");
+  return words.size() >= 3 && std::ranges::all_of(words, [](std::string_view word) {
+           return whole_number(word, 10).value_or(256) < 256 && (word == "0" || word[0] != '0');
+         });
+}
+
+// For text that may spell bytes in a way that no format reads: "C 4 48", "<0C>Hello".
+std::optional<std::string_view> respelling(std::string_view code) {
+  for (std::size_t at = code.find('<'); at != code.npos; at = code.find('<', at + 1)) {
+    const std::string_view rest = code.substr(at + 1, 3);
+    if (rest.size() == 3 && is_decimal(rest[0]) && all_hex(rest.substr(0, 2)) && rest[2] == '>') {
+      return "write <0C> as \\x0C and use --format escapes";
+    }
+  }
+  const Words words = words_of(code, " \t\n,;");
+  const bool is_short_hex = words.size() >= 4 && std::ranges::all_of(words, [](auto word) {
+                              return word.size() <= 2 && all_hex(word);
+                            });
+  if (is_short_hex) {
+    return "write two digits for each and use --format hex";
+  }
+  return std::nullopt;
+}
+
+std::string taken_as_text(std::string_view otherwise) {
+  return fmt::format(
+      "this was read as the very characters that the module got; if they spell its bytes, {}",
+      otherwise);
+}
+
 // Nothing if it is no spelling of bytes at all. `telling` says whether it is unlikely to be text.
 std::optional<Reading> spelt_reading(const Sample& sample, Protocol protocol, bool& telling) {
   const std::string code = sample.code();
@@ -264,9 +296,20 @@ std::optional<Reading> spelt_reading(const Sample& sample, Protocol protocol, bo
   if (looks_like_array(code, protocol) && !holds(code, "\"")) {
     return Reading{CaptureFormat::array};
   }
+  if (protocol == Protocol::packets && trimmed(code).empty() && !trimmed(sample.text()).empty()) {
+    return Reading{CaptureFormat::hex};  // comments, and no bytes
+  }
   if (sample.size_by(read_hex) > 0U) {
     telling = is_telling_hex(code);
     return Reading{CaptureFormat::hex};
+  }
+  // Hex has no number of three digits, unless by a slip.
+  const auto has_three_digits = [](std::string_view word) { return word.size() == 3; };
+  if (protocol != Protocol::packets && is_decimal_list(code) &&
+      (!is_mostly_hex(code, protocol) ||
+       std::ranges::any_of(words_of(code, " \t\n,;"), has_three_digits))) {
+    telling = false;
+    return Reading{CaptureFormat::array};
   }
   if (has_escape(sample.content())) {
     telling = has_telling_escape(sample.content());
@@ -285,19 +328,38 @@ Reading guess_text(const Sample& sample, Protocol protocol, std::string_view nam
   }
   bool telling = false;
   std::optional<Reading> spelt = spelt_reading(sample, protocol, telling);
-  if (!spelt || protocol == Protocol::packets) {
+  if (protocol == Protocol::packets) {
     return spelt.value_or(Reading{});
   }
+  if (!spelt) {
+    const std::optional<std::string_view> advice = respelling(sample.code());
+    return advice ? Reading{.notes = {taken_as_text(*advice)}} : Reading{};
+  }
+  const bool may_be_decimal = spelt->format == CaptureFormat::hex && is_decimal_list(sample.code());
+  const std::string_view or_decimal = may_be_decimal ? "; for decimal, use --format array" : "";
   const std::string extension = lower_case(name.substr(std::min(name.rfind('.'), name.size())));
   const std::string_view format = to_string(spelt->format);
   if (extension == ".bin" || extension == ".raw" || (!telling && extension != ".hex")) {
-    return {.notes = {fmt::format("this was read as the very characters that the module got; if "
-                                  "they spell its bytes, use --format {}",
-                                  format)}};
+    return {.notes = {taken_as_text(fmt::format("use --format {}{}", format, or_decimal))}};
   }
   spelt->notes.push_back(fmt::format(
-      "this was read as {}; if the module got these very characters, use --format raw", format));
+      "this was read as {}; if the module got these very characters, use --format raw{}", format,
+      or_decimal));
   return *spelt;
+}
+
+void refuse_logic_capture(ByteSpan bytes, const Sample& sample, std::string_view name) {
+  constexpr std::size_t kZipHeaderSize = 30;
+  const bool is_zip =
+      bytes.size() >= kZipHeaderSize && std::ranges::equal(bytes.first(4), bytes_of("PK\3\4"));
+  const bool is_vcd = sample.is_text() && holds(sample.text(), "$end") &&
+                      (holds(sample.text(), "$var") || holds(sample.text(), "$timescale"));
+  if (is_zip || is_vcd) {
+    throw InputError(fmt::format(
+        "{} is {}, not the bytes of a serial line; export the decoded UART bytes, or name a bus "
+        "model with --model st7066u or nt7108. If the module got this very file, use --format raw",
+        name, is_zip ? "a zip archive such as a sigrok .sr file" : "a logic analyser's VCD file"));
+  }
 }
 
 }  // namespace
@@ -308,6 +370,7 @@ Reading choose_reading(ByteSpan sample_bytes, std::optional<CaptureFormat> forma
     return {};
   }
   const Sample sample(sample_bytes);
+  refuse_logic_capture(sample_bytes, sample, name);
   if (format == CaptureFormat::dump || (format == CaptureFormat::hex && looks_like_dump(sample))) {
     return dump_reading(sample);
   }

@@ -6,6 +6,8 @@ namespace lcdspec {
 namespace {
 
 constexpr std::string_view kHexWanted = "a byte is two hex digits, as in 5B or 0x5B";
+constexpr std::string_view kRepeatWithoutOffset =
+    "* stands for repeated lines, but no offset says how many; use od -v";
 
 bool is_one_of(int letter, std::string_view letters) {
   return letter != TextScanner::kEnd && letters.find(static_cast<char>(letter)) != letters.npos;
@@ -115,12 +117,28 @@ void take_list(TextScanner& text, ByteSink& bytes) {
   } while (depth > 0);
 }
 
+// To the end of the file: "12,4,72", or what od -An -tu1 prints.
+void take_bare_list(TextScanner& text, ByteSink& bytes) {
+  while (text.peek() != TextScanner::kEnd) {
+    if (is_one_of(text.peek(), " \t\n,;")) {
+      text.take();
+    } else if (text.peek() == '*') {
+      text.fail(text.place(), kRepeatWithoutOffset);
+    } else if (!text.take_comment()) {
+      bytes.put(take_element(text));
+      if (is_word_character(text.peek())) {
+        text.fail_on_character("an element is decimal without 0x");
+      }
+    }
+  }
+}
+
 }  // namespace
 
 void read_hex(TextScanner& text, ByteSink& bytes) {
   bool seen_prefix = false;
   for (int letter = text.peek(); letter != TextScanner::kEnd; letter = text.peek()) {
-    if (is_one_of(letter, " \t\n,;:-[]{}()\"'")) {
+    if (is_one_of(letter, " \t\n,;:-[]{}()<>\"'")) {
       text.take();
     } else if (take_hex_prefix(text) || text.take("$")) {
       seen_prefix = true;
@@ -134,8 +152,7 @@ void read_hex(TextScanner& text, ByteSink& bytes) {
         text.take();
       }
     } else if (letter == '*') {
-      text.fail(text.place(),
-                "* stands for repeated lines, but no offset says how many; use od -v");
+      text.fail(text.place(), kRepeatWithoutOffset);
     } else if (!text.take_comment()) {
       text.fail_on_character(kHexWanted);
     }
@@ -144,6 +161,11 @@ void read_hex(TextScanner& text, ByteSink& bytes) {
 
 // Outside its lists a file holds declarations, which are skipped. Bytes there would be lost.
 void read_array(TextScanner& text, ByteSink& bytes) {
+  while (is_one_of(text.peek(), " \t\n") ? text.take() != 0 : text.take_comment()) {
+  }
+  if (is_decimal(text.peek())) {
+    return take_bare_list(text, bytes);
+  }
   int previous = ' ';
   for (int letter = text.peek(); letter != TextScanner::kEnd; letter = text.peek()) {
     const bool is_subscript = letter == '[' && (is_word_character(previous) || previous == ']');

@@ -26,9 +26,14 @@ void ModelListing::flush() {
 void ModelListing::on_command(const Command& command) {
   add({command.offset, time_, "command", command.code, command.name, command.parameter_names,
        command.parameters});
+  // The text of a CFA635 packet follows its type, length, column and row.
+  if (command.parameter_names == "column row text" && command.parameters.size() > 2) {
+    utf8_hints_.see(command.offset + 4, command.parameters.subspan(2));
+  }
 }
 
 void ModelListing::on_text(std::uint64_t offset, ByteSpan text) {
+  utf8_hints_.see(offset, text);
   for (const std::uint8_t byte : text) {
     gather(true, offset++, byte);
   }

@@ -1,15 +1,16 @@
-// Turns what a serial model says into a listing and findings.
+// Turns what a serial model says into a listing, findings and notes.
 #pragma once
 
 #include "harness/capture/listing.h"
+#include "harness/capture/utf8_hints.h"
 
 namespace lcdspec {
 
-// Text and skipped bytes are gathered into lines. `listing` and `findings` must outlive it.
+// Text and skipped bytes are gathered into lines. `listing` and `result` must outlive it.
 class ModelListing : public Listener {
  public:
-  ModelListing(Listing& listing, FoldedFindings& findings)
-      : listing_(listing), findings_(findings) {}
+  ModelListing(const ModelInfo& model, Listing& listing, DecodeResult& result)
+      : listing_(listing), findings_(result.findings), utf8_hints_(model, result.notes) {}
 
   // For the entries from now on.
   void set_time(Duration time);
@@ -30,6 +31,7 @@ class ModelListing : public Listener {
 
   Listing& listing_;
   FoldedFindings& findings_;
+  Utf8Hints utf8_hints_;
   std::optional<Duration> time_;
   Bytes gathered_;
   std::uint64_t gathered_offset_ = 0;

@@ -27,7 +27,7 @@ DecodedCapture replay(RecordingReader& reader, const RecordingHeader& header, bo
 }
 
 Replay::Replay(const DeviceOptions& device, bool wants_scenario, Listing& listing)
-    : lister_(listing, decoded_.findings),
+    : lister_(*device.profile.model, listing, decoded_),
       scenario_(device, wants_scenario),
       device_(with_unpaced_diagnosis(make_reference_device(device), device.profile)) {}
 

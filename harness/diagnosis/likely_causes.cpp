@@ -166,6 +166,14 @@ std::optional<Cause> foreign_cause(ByteSpan bytes) {
 
 }  // namespace
 
+Cause padding_cause(std::size_t size) {
+  return {kStructureRule,
+          fmt::format("the packet before is padded with zeros ({} here); send only length + 4 "
+                      "bytes, not the whole buffer",
+                      size),
+          size};
+}
+
 std::size_t framed_size(ByteSpan bytes) {
   if (bytes.size() < 2) {
     return 0;

@@ -21,6 +21,9 @@ struct Cause {
 
 Cause too_long_cause(std::uint8_t type, std::size_t length);
 
+// For `size` zeros that follow a valid packet.
+Cause padding_cause(std::size_t size);
+
 // Each of these looks at what `bytes` starts with.
 
 // The packet's CRC is that of a usual mistake. Now and then two fit; the host's last one wins.

@@ -126,6 +126,7 @@ class PacketWatcher final : public Watcher {
   std::size_t step(ByteSpan bytes, Silence silence) {
     if (const std::size_t size = valid_packet_size(bytes); size > 0) {
       in_noise_ = after_unexplained_ = false;
+      packet_end_ = offset_ + size;
       return size;
     }
     // A fixed window, so that how the host's writes divide the bytes makes no difference.
@@ -150,8 +151,26 @@ class PacketWatcher final : public Watcher {
     return cause->size;
   }
 
+  // The zeros between a packet and the next, or the end. Two or four may be a ping whose CRC is
+  // missing or blank.
+  std::size_t padding_size(ByteSpan bytes, std::size_t limit, Silence silence) const {
+    std::size_t size = 0;
+    while (size < limit && bytes[size] == 0 && valid_packet_size(bytes.subspan(size)) == 0) {
+      ++size;
+    }
+    const bool is_delimited = size == bytes.size()
+                                  ? size > kPacketOverhead || silence == Silence::final
+                                  : valid_packet_size(bytes.subspan(size)) > 0;
+    const bool may_be_ping = !pads_ && (size == kPacketOverhead || size == kPacketOverhead - 2);
+    return offset_ == packet_end_ && is_delimited && !may_be_ping ? size : 0;
+  }
+
   // Of the first `limit` bytes at most. Nothing if they may yet become a packet.
   std::optional<Cause> find_cause(ByteSpan bytes, std::size_t limit, Silence silence) {
+    if (const std::size_t size = padding_size(bytes, limit, silence); size > 0) {
+      pads_ = true;
+      return padding_cause(size);
+    }
     const std::size_t framed = confirmed_size(bytes);
     // Among many CRCs that fit no known mistake, one that does is chance.
     const bool is_one_of_many = after_unexplained_ && framed > 0 && framed < bytes.size() &&
@@ -177,6 +196,8 @@ class PacketWatcher final : public Watcher {
   std::uint64_t offset_ = 0;  // of the first undecided byte
   bool in_noise_ = false;     // which has been reported, and goes on
   bool after_unexplained_ = false;
+  bool pads_ = false;
+  std::optional<std::uint64_t> packet_end_;  // of the last valid one
   std::size_t last_crc_mistake_ = 0;
   std::optional<Silence> judged_after_;
   std::optional<std::uint64_t> skipped_offset_;

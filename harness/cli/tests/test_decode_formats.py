@@ -113,6 +113,34 @@ def test_plain_text_is_a_stream(text):
     assert bytes(report["commands"][0]["data"]) == text.encode()
 
 
+@pytest.mark.parametrize(
+    "text, form",
+    [
+        ("12,4,72,101,108,108,111", "array"),
+        ("12 4 72 101 108 108 111", "array"),
+        ("  12   4  72 101\n 108 108 111\n", "array"),
+        ("<0C><04><48><65><6C><6C><6F>", "hex"),
+    ],
+)
+def test_a_list_of_numbers_is_never_silently_text(text, form):
+    guessed = decode(text.encode(), "--model", 634)
+    other = form if guessed["format"] == "raw" else "raw"
+    assert f"--format {other}" in guessed["notes"][0]
+    assert top_row(decode(text.encode(), "--model", 634, "--format", form)) == "Hello"
+
+
+@pytest.mark.parametrize(
+    "text, advice",
+    [
+        (b"<0C><04>Hello", "--format escapes"),
+        (b"C 4 48 9", "two digits"),
+        (b"12 72 73 33", "for decimal, use --format array"),
+    ],
+)
+def test_other_spellings_get_advice(text, advice):
+    assert advice in decode(text, "--model", 634)["notes"][0]
+
+
 def test_a_close_call_says_how_to_get_the_other_reading(tmp_path):
     assert "--format hex" in decode(b"48 69", "--model", 634)["notes"][0]
     assert top_row(decode(b"48 69", "--model", 634, "--format", "hex")) == "Hi"
@@ -192,7 +220,8 @@ def test_bad_usage_names_the_cause():
 
 
 def test_an_empty_capture_is_no_pass():
-    assert run_decode(b"", "--model", 635).returncode == 3
+    for capture in b"", b"# nothing\n", b"// nothing\n/* at all */":
+        assert run_decode(capture, "--model", 635).returncode == 3
 
 
 def test_a_full_disk_is_an_error():

@@ -255,3 +255,39 @@ def test_the_captures_of_debians_drivers(driver, model):
     assert [row.rstrip() for row in report["state"]["rows"]] == rows
     sets_gpio = (driver, model) == ("lcd4linux", 635)
     assert rules(report) == ["cfa635.gpo.inaccessible"] * sets_gpio
+
+
+@pytest.mark.parametrize("size", [9, 10, 12, 26, 64])
+def test_packets_padded_to_a_fixed_size(size):
+    padded = [CLEAR, packet(31, b"\0\0hi"), packet(0, b"x")]
+    report = raw(635, b"".join(wire.ljust(size, b"\0") for wire in padded))
+    (finding,) = report["findings"]
+    assert (finding["offset"], finding["count"]) == (4, 3)
+    assert "send only length + 4 bytes" in finding["message"]
+    assert top_row(report) == "hi"
+
+
+@pytest.mark.parametrize(
+    "model, capture, offset, fix",
+    [
+        (
+            634,
+            "\x0c25°C 26°C".encode(),
+            3,
+            r"128 (0x80), which is sent as \030\001\128",
+        ),
+        (635, packet(31, "\0\x0025°C".encode()), 6, "the one byte 128 (0x80)"),
+        (632, "Tür".encode(), 1, "the one byte 126 (0x7E)"),
+        (634, "5 €".encode(), 2, "custom character"),
+    ],
+)
+def test_utf8_in_text_gets_a_note_with_the_rom_code(model, capture, offset, fix):
+    report = raw(model, capture)
+    (note,) = report["notes"]
+    assert f"offset {offset} " in note and "UTF-8" in note and fix in note
+    assert report["findings"] == []
+
+
+def test_the_advice_for_a_degree_sign_works_and_gets_no_note():
+    report = raw(634, b"25\x1e\x01\x80C\xd6\x80")
+    assert top_row(report).startswith("25⁰C") and report["notes"] == []
