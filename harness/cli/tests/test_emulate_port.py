@@ -180,6 +180,16 @@ def test_a_host_that_waits_for_the_save_loses_nothing(emulate):
     assert broken_rules(emulator) == []
 
 
+def test_a_ctl_request_stands_in_for_tcdrain(emulate):
+    emulator = emulate("634")
+    with Host(emulator, 19200) as host:
+        host.send(b"\x14" + (b"\x01" + b"x" * 70) * 40 + SAVE)
+        emulator.state()
+        time.sleep(1)
+        host.send(b"\x0c" + b"x" * 79)
+    assert broken_rules(emulator) == []
+
+
 def test_a_stalled_emulator_does_not_shorten_the_hosts_pause(emulate):
     emulator = emulate("634")
     with Host(emulator, 19200) as host:
