@@ -7,6 +7,7 @@
 #include "harness/capture/decoder.h"
 #include "harness/device/packet_text.h"
 #include "harness/parser_check/parser_check.h"
+#include "harness/support/errors.h"
 #include "harness/support/interrupt.h"
 
 namespace lcdspec::python {
@@ -129,6 +130,9 @@ py::object decode_logic(const std::string& path, const std::string& model,
     decoded = decode_bus(*open_logic_capture(path, options.sample_rate), find_model(model), options,
                          listing);
   });
+  if (!decoded.inconclusive.empty()) {
+    throw BenchError("no verdict: " + decoded.inconclusive);
+  }
   return listing.capture(decoded);
 }
 

@@ -29,10 +29,11 @@ class BusReplay {
         model_(model),
         options_(options),
         listing_(listing),
-        transfers_(listing, result_) {}
+        wiring_(find_wiring(reader.channels(), controller().timing(), options.wiring)),
+        doubts_(controller().timing(), wiring_.has(Pin::rw)),
+        transfers_(listing, doubts_, result_) {}
 
   DecodeResult run() {
-    wiring_ = find_wiring(reader_.channels(), controller().timing(), options_.wiring);
     reader_.connect(wiring_.wires);
     const std::vector<LogicSample> surveyed = read_first_samples();
     const Opening opening = survey(surveyed);
@@ -55,6 +56,7 @@ class BusReplay {
  private:
   bool graphic() const { return model_.columns == 0; }
   BusController& controller() { return graphic() ? static_cast<BusController&>(pixels_) : text_; }
+  const RecordingTally& tally() const { return graphic() ? pixels_.tally() : text_.tally(); }
 
   std::optional<LogicSample> next_sample() {
     std::optional<LogicSample> sample = reader_.next();
@@ -101,6 +103,8 @@ class BusReplay {
           opening.half_byte ? "in mid-byte and " : "",
           opening.start == St7066u::Start::running_4_bit ? 4 : 8));
     }
+    began_ = samples.front().at;
+    four_lines_ = !wiring_.has(Pin::d0) || opening.four_lines;
     pixels_ = Nt7108::following(resolution_);
     text_ = St7066u::following(resolution_, opening.start);
     return opening;
@@ -112,11 +116,43 @@ class BusReplay {
     if (const auto cycle =
             monitor.change(now_, sample.levels, transfers_, controller().data_lines())) {
       transfers_.set_context(now_, graphic() ? kChipWords.at(static_cast<int>(cycle->chips)) : "");
+      if (!graphic()) {
+        check_bus_width(*cycle, monitor.cycles() - 1);
+        note_early_start(monitor);
+      }
       controller().transfer(*cycle, transfers_);
       unselected_ += cycle->chips == Chips::none ? 1 : 0;
       pace_ = now_ - std::exchange(last_cycle_, now_);
+      doubts_.see(*cycle, pace_);
     }
+    doubts_.see_rw(sample.levels.is_high(Pin::rw));
     follow_reset(monitor);
+  }
+
+  // An initialisation passes through 8-bit mode on four wires, but data cannot.
+  void check_bus_width(const BusCycle& cycle, std::uint64_t offset) {
+    if (four_lines_ && !text_.four_bit() && cycle.target == Register::data && !cycle.read &&
+        cycle.known != 0) {
+      doubts_.add({"st7066u.bus.eight-bit", offset,
+                   fmt::format("data is written in 8-bit mode, but D0 to D3 {}; with four wires "
+                               "send function set 0x28, not 0x38; otherwise capture D0 to D3",
+                               wiring_.has(Pin::d0) ? "never change" : "are not in the capture")});
+    }
+  }
+
+  // No finding: the power may have come on long before the analyser started.
+  void note_early_start(const BusMonitor& monitor) {
+    if (options_.start != CaptureStart::power_on || monitor.cycles() != 1) {
+      return;
+    }
+    St7066u fresh;
+    fresh.power_cycle();
+    if (prove_at_least(fresh.busy_time_left(), now_ - began_, resolution_) == Proof::broken) {
+      result_.notes.push_back(fmt::format(
+          "the first transfer comes {} into the capture; the host must wait {} after power-on, "
+          "which the capture does not show (st7066u.init.wait)",
+          duration_text(now_ - began_), duration_text(fresh.busy_time_left())));
+    }
   }
 
   void follow_reset(const BusMonitor& monitor) {
@@ -141,6 +177,7 @@ class BusReplay {
     transfers_.finish();
     note_open_timing(monitor);
     note_doubts(monitor);
+    doubts_.conclude(monitor.sampling(), resolution_, tally(), result_);
     result_.state = controller().state();
   }
 
@@ -160,7 +197,7 @@ class BusReplay {
   }
 
   void note_doubts(const BusMonitor& monitor) {
-    const RecordingTally& tally = graphic() ? pixels_.tally() : text_.tally();
+    const RecordingTally& tally = this->tally();
     const auto note = [this](bool applies, std::string text) {
       if (applies) {
         result_.notes.push_back(std::move(text));
@@ -184,10 +221,6 @@ class BusReplay {
     note(
         !graphic() && !text_.four_bit() && !wiring_.has(Pin::d0),
         "the module ends in 8-bit mode, but D0 to D3 are not in the capture and are taken as high");
-    note(!result_.findings.empty() && monitor.open_checks(TimingRule::pulse_width) > 0 &&
-             resolution_ > controller().timing().pulse_width,
-         "some pulses of E last one sample, so others may have been missed; a faster capture would "
-         "rule that out as the cause of the findings");
     note(text_.awaits_low_nibble(), "the capture ends in mid-byte");
     note(reader_.cut_short(), "the file ends in the middle of a value, which is left out");
   }
@@ -197,15 +230,18 @@ class BusReplay {
   const BusDecodeOptions& options_;
   Listing& listing_;
   DecodeResult result_;
-  TransferListing transfers_;
-  Wiring wiring_;
   St7066u text_;  // only one of these two is used
   Nt7108 pixels_;
+  Wiring wiring_;
+  Doubts doubts_;
+  TransferListing transfers_;
   Duration resolution_{};
+  Duration began_{};
   Duration now_{};
   Duration last_cycle_{};
   Duration pace_{};  // between the last two cycles
   std::uint64_t unselected_ = 0;
+  bool four_lines_ = false;
   bool in_reset_ = false;
 };
 

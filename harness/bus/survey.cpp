@@ -82,6 +82,10 @@ bool uses_four_lines(Pulses pulses) {
       high.insert(pulse.nibble());
     }
   }
+  if (low.empty()) {
+    return std::ranges::all_of(pulses,
+                               [](const Pulse& read) { return (read.cycle.known & 0x0F) == 0; });
+  }
   return low == std::set{-1} || (low.size() == 1 && high.size() > 2);
 }
 
@@ -221,11 +225,13 @@ Opening survey_st7066u(std::span<const LogicSample> samples, Duration resolution
   const bool four_lines = uses_four_lines(driven);
   const auto noise =
       start == CaptureStart::running ? std::nullopt : find_initialisation(driven, four_lines);
-  if (noise || start == CaptureStart::power_on || driven.empty()) {
-    return opening_after(pulses, floating + noise.value_or(0), false, Start::power_on);
-  }
-  return opening_after(pulses, floating, four_lines && starts_in_mid_byte(driven, resolution),
-                       four_lines ? Start::running_4_bit : Start::running_8_bit);
+  Opening opening =
+      noise || start == CaptureStart::power_on || driven.empty()
+          ? opening_after(pulses, floating + noise.value_or(0), false, Start::power_on)
+          : opening_after(pulses, floating, four_lines && starts_in_mid_byte(driven, resolution),
+                          four_lines ? Start::running_4_bit : Start::running_8_bit);
+  opening.four_lines = four_lines;
+  return opening;
 }
 
 Opening survey_nt7108(std::span<const LogicSample> samples, Duration resolution,

@@ -3,15 +3,16 @@
 
 #include <map>
 
-#include "harness/capture/listing.h"
+#include "harness/bus/doubts.h"
 
 namespace lcdspec {
 
 // A run of data, or of status reads, becomes one entry.
 class TransferListing final : public Listener {
  public:
-  // Both must outlive it.
-  TransferListing(Listing& listing, DecodeResult& result) : listing_(listing), result_(result) {}
+  // All three must outlive it.
+  TransferListing(Listing& listing, Doubts& doubts, DecodeResult& result)
+      : listing_(listing), doubts_(doubts), result_(result) {}
 
   // For the entries that follow. `chips` is "left chip" or the like, or empty.
   void set_context(Duration time, std::string_view chips) {
@@ -25,7 +26,7 @@ class TransferListing final : public Listener {
   void finish();
 
   void on_command(const Command& command) override;
-  void on_finding(const Finding& finding) override { result_.findings.add(finding); }
+  void on_finding(const Finding& finding) override { doubts_.add(finding); }
   void on_unspecified(std::string_view requirement, std::uint64_t offset) override;
 
  private:
@@ -38,6 +39,7 @@ class TransferListing final : public Listener {
   void end_run();
 
   Listing& listing_;
+  Doubts& doubts_;
   DecodeResult& result_;
   Duration now_{};
   std::string_view chips_;

@@ -48,6 +48,14 @@ std::string channel_label(const Channel& channel, bool with_scope) {
          (channel.index ? fmt::format("[{}]", *channel.index) : "");
 }
 
+std::string channel_list(const std::vector<Channel>& channels) {
+  std::string listed;
+  for (std::size_t index = 0; index < std::min(channels.size(), kMaxListedChannels); ++index) {
+    listed += (index > 0 ? ", " : "") + channel_label(channels[index], false).substr(0, 60);
+  }
+  return printable(listed) + (channels.size() > kMaxListedChannels ? ", ..." : "");
+}
+
 // A channel's name taken apart: "LCD_nCS1" is the inverted "cs1" of a named module.
 struct ChannelName {
   explicit ChannelName(const Channel& source) : channel(&source) {
@@ -115,13 +123,20 @@ class WiringFinder {
   std::optional<std::size_t>& wire(Pin pin) { return wiring_.wires[static_cast<int>(pin)]; }
 
   [[noreturn]] void fail(std::string_view problem) const {
-    std::string listed;
-    for (std::size_t index = 0; index < std::min(channels_.size(), kMaxListedChannels); ++index) {
-      listed += (index > 0 ? ", " : "") + channel_label(channels_[index], false).substr(0, 60);
+    throw InputError(fmt::format("{}. The capture has: {}", problem,
+                                 channels_.empty() ? "no logic signals" : channel_list(channels_)));
+  }
+
+  void note_absent_rw() {
+    std::vector<Channel> unused = channels_;
+    std::erase_if(unused, [this](const Channel& channel) {
+      return std::ranges::count(wiring_.wires, channel.wire) > 0;
+    });
+    std::string note = "R/W is not in the capture, so every cycle is taken as a write";
+    if (!unused.empty() && !chosen_.contains(Pin::rw)) {
+      note += "; if it is one of the unused signals, add --signal rw=NAME: " + channel_list(unused);
     }
-    throw InputError(fmt::format("{}. The capture has: {}{}", problem,
-                                 listed.empty() ? "no logic signals" : printable(listed),
-                                 channels_.size() > kMaxListedChannels ? ", ..." : ""));
+    wiring_.notes.push_back(std::move(note));
   }
 
   Pin typed_pin(std::string_view typed) const {
@@ -305,7 +320,7 @@ class WiringFinder {
       }
     }
     if (!wiring_.has(Pin::rw)) {
-      wiring_.notes.emplace_back("R/W is not in the capture, so every cycle is taken as a write");
+      note_absent_rw();
     }
     if (bus_.has_chip_selects && wiring_.has(Pin::cs1) != wiring_.has(Pin::cs2)) {
       wiring_.notes.emplace_back(

@@ -82,6 +82,9 @@ int DecodeOutput::finish(const DecodeResult& result, std::string_view scenario) 
       (*file)->commit();
     }
   }
+  if (!result.inconclusive.empty()) {
+    return kExitCannotTest;
+  }
   return result.findings.empty() ? kExitOk : kExitFailed;
 }
 

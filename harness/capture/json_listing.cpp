@@ -95,8 +95,9 @@ class JsonListing final : public ListingWriter {
     }
     write_(fmt::format(
         "],\n\"findings\":[{}],\n\"findings_total\":{},\"findings_left_out\":{},\"notes\":[{}],\n"
-        "\"state\":{}}}\n",
+        "\"inconclusive\":{},\"state\":{}}}\n",
         findings_json(result.findings), result.findings.total(), result.findings.left_out(), notes,
+        result.inconclusive.empty() ? "null" : json_string(result.inconclusive),
         state_json_text(result.state)));
   }
 

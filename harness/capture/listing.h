@@ -47,6 +47,7 @@ struct DecodeResult {
   FoldedFindings findings;
   DisplayState state;
   std::vector<std::string> notes;  // what turned out to limit the verdict
+  std::string inconclusive;        // why there are no findings and yet no pass; usually empty
 };
 
 }  // namespace lcdspec

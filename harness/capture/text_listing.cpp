@@ -95,8 +95,12 @@ class TextListing final : public ListingWriter {
   }
 
   void finish(const DecodeResult& result) override {
-    write_(fmt::format("\n{}{}\n{}", note_lines(result.notes), finding_lines(result.findings),
-                       screen_lines(result.state)));
+    const std::string verdict =
+        result.inconclusive.empty()
+            ? finding_lines(result.findings)
+            : fmt::format("No verdict: {}\n", printable(result.inconclusive));
+    write_(
+        fmt::format("\n{}{}\n{}", note_lines(result.notes), verdict, screen_lines(result.state)));
   }
 
  private:

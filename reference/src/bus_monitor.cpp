@@ -129,6 +129,7 @@ std::optional<BusCycle> BusMonitor::end_pulse(Duration at, Listener& listener,
   if (all_high_for_ >= (address_changed_ > rose_ ? kFloatingTime : kCertainFloatingTime)) {
     cycle.known = (cycle.data & 0xF0) == 0xF0 ? std::uint8_t{0} : cycle.known;
   } else if (cycle.chips != Chips::none) {
+    tally_sampling(at);
     check_pulse(at, cycle, listener, data_lines);
     held_ = static_cast<std::uint16_t>(address_pins() | (cycle.read ? 0 : data_lines));
     last_rose_ = rose_;
@@ -142,11 +143,37 @@ std::optional<BusCycle> BusMonitor::end_pulse(Duration at, Listener& listener,
   return cycle;
 }
 
+bool BusMonitor::can_lose_a_gap() const {
+  return resolution_ > std::max(timing_->low_width, timing_->address_hold + timing_->address_setup);
+}
+
+// A control line has changed during the pulse, perhaps in a gap that fell between two samples.
+bool BusMonitor::may_be_two_pulses(Duration at) const {
+  return resolution_ && rose_ && address_changed_ > rose_ && can_lose_a_gap() &&
+         prove_at_least(timing_->cycle + timing_->pulse_width, at - *rose_, *resolution_) !=
+             Proof::broken;
+}
+
+void BusMonitor::tally_sampling(Duration at) {
+  if (!resolution_ || !rose_) {
+    return;
+  }
+  ++(at - *rose_ <= *resolution_ ? sampling_.narrow_pulses : sampling_.wider_pulses);
+  if (last_fell_ && *rose_ - *last_fell_ <= *resolution_ && can_lose_a_gap()) {
+    ++sampling_.narrow_gaps;
+  }
+}
+
 void BusMonitor::check_pulse(Duration at, const BusCycle& cycle, Listener& listener,
                              std::uint8_t data_lines) {
   check(TimingRule::cycle, last_rose_, rose_, listener);
   check(TimingRule::low_width, last_fell_, rose_, listener);
-  check(TimingRule::address_setup, address_changed_, rose_, listener);
+  if (may_be_two_pulses(at)) {
+    ++sampling_.merged_pulses;
+    ++open_[static_cast<std::size_t>(TimingRule::address_setup)];
+  } else {
+    check(TimingRule::address_setup, address_changed_, rose_, listener);
+  }
   check(TimingRule::pulse_width, rose_, at, listener);
   if (!cycle.read) {
     const Moment low = (data_lines & 0x0F) != 0 ? nibble_changed_[0] : std::nullopt;

@@ -100,13 +100,18 @@ def decode(tmp_path):
         if content is not None:
             path.write_bytes(content.encode() if isinstance(content, str) else content)
         result = lcdspec("decode", "--model", model, path, "--json", "-", *options)
-        if result.returncode < 2:
+        if result.returncode != 2 and not result.stderr:
             report = json.loads(result.stdout)
             result.rows = [row.rstrip() for row in report["state"].get("rows", [])]
             result.state = report["state"]
             result.rules = {finding["requirement"] for finding in report["findings"]}
             result.notes = "\n".join(report["notes"])
-            assert result.returncode == bool(result.rules)
+            result.messages = "\n".join(f["message"] for f in report["findings"])
+            result.inconclusive = report["inconclusive"]
+            assert not (result.rules and result.inconclusive)
+            assert result.returncode == (
+                3 if result.inconclusive else bool(result.rules)
+            )
         return result
 
     return run
@@ -223,11 +228,144 @@ def test_a_lost_nibble_costs_one_byte(decode):
     assert (result.rules, result.rows[0]) == ({"st7066u.bus.nibble-pair"}, "fine")
 
 
-def test_findings_that_a_missed_pulse_would_explain_come_with_a_warning(decode):
+def at_1_mhz(decode, trace, model="st7066u"):
+    return decode(trace.vcd(US), "--sample-rate", "1MHz", model=model)
+
+
+def assert_too_coarse(result):
+    assert (result.returncode, result.rules) == (3, set())
+    assert "too coarse" in result.inconclusive and "10 MHz" in result.inconclusive
+    assert "the screen may be wrong" in result.notes
+
+
+@pytest.mark.parametrize("width", [300, 500, 700, 900])
+def test_a_lawful_host_whose_pulses_fall_between_samples_gets_no_verdict(decode, width):
+    trace = four_wire()
+    trace.width = width
+    trace.initialise().text("hello, world")
+    assert_too_coarse(at_1_mhz(decode, trace))
+    assert_clean(decode(trace.vcd(100), "--sample-rate", "10MHz"), "hello, world")
+
+
+def test_no_verdict_still_shows_the_screen():
     trace = four_wire()
     trace.width = US
-    trace.initialise().pulse(0, 0x80)
-    assert "may have been missed" in decode(trace.text("x").vcd(US)).notes
+    capture = trace.initialise().text("Hi").vcd(US)
+    result = lcdspec("decode", "--model", "st7066u", "-", input=capture)
+    assert result.returncode == 3 and "No findings" not in result.stdout
+    assert "No verdict: the capture is too coarse" in result.stdout
+    assert "|Hi   " in result.stdout
+
+
+def test_pulses_of_one_or_two_samples_pass_with_a_warning(decode):
+    trace = four_wire()
+    trace.width = 1400
+    result = at_1_mhz(decode, trace.initialise().text("Hi"))
+    assert_clean(result, "Hi")
+    assert "the screen may be wrong; capture at 10 MHz" in result.notes
+
+
+def test_a_write_that_is_lost_between_wider_reads_gets_no_verdict(decode):
+    trace = Trace(["RS", "RW", "E", *DATA]).set(US)
+    trace.width = 1400
+    for code in b"abcdefgh":
+        trace.pulse(1, code)
+        trace.pulse(0, 0x80, rw=1)
+    assert_clean(at_1_mhz(decode, trace), "abcdefgh")
+    trace.now += 100 - trace.now % US
+    trace.width = 400
+    trace.pulse(1, ord("i"))
+    trace.pulse(0, 0x80, rw=1)
+    assert_too_coarse(at_1_mhz(decode, trace))
+
+
+@pytest.mark.parametrize("width, stands", [(1400, False), (4000, True)])
+def test_findings_stand_unless_a_missed_pulse_would_explain_them(decode, width, stands):
+    hasty = four_wire()
+    hasty.width = width
+    hasty.initialise(after_clear=50 * US).text("x")
+    no_dummy = Trace(["RS", "RW", "E", *DATA]).set(US)
+    no_dummy.width = width
+    for code in (0x3F, 0xB8, 0x40):
+        no_dummy.pulse(0, code)
+    no_dummy.pulse(1, 0x55, rw=1)
+    for trace, rule in (hasty, "st7066u.busy.wait"), (no_dummy, "nt7108.read.dummy"):
+        result = at_1_mhz(decode, trace, rule.split(".")[0])
+        if stands:
+            assert result.rules == {rule} and "may be wrong" not in result.notes
+        else:
+            assert_too_coarse(result)
+            assert f"missed pulses would explain them: {rule} (1 from" in result.notes
+
+
+def test_a_control_line_may_change_in_a_gap_that_fell_between_samples(decode):
+    def capture(level_in_gap):
+        trace = Trace(["RS", "RW", "E", *DATA]).set(1100, RW=1).set(3000, E=1)
+        trace.set(200, E=level_in_gap).set(300, RW=0, RS=1, D6=1, D0=1)
+        return trace.set(3000, E=1).set(US, E=0)
+
+    assert_clean(decode(capture(0).vcd(100), "--sample-rate", "10MHz"), "A")
+    assert_too_coarse(at_1_mhz(decode, capture(0)))
+    unlawful = decode(capture(1).vcd(100), "--sample-rate", "10MHz")
+    assert unlawful.rules == {"st7066u.timing.address-setup"}
+
+
+@pytest.mark.parametrize("lines", [DATA[4:], DATA])
+def test_eight_bit_mode_on_four_wires_is_a_finding(decode, lines):
+    trace = Trace(["RS", "E", *lines]).initialise()
+    trace.byte(0, 0x38)
+    result = decode(trace.text("Hello"))
+    assert "st7066u.bus.eight-bit" in result.rules
+    assert "with four wires send function set 0x28" in result.messages
+
+
+def test_reads_that_prove_nothing_are_no_pass(decode):
+    trace = four_wire(RW=1).set(US)
+    for _ in range(4):
+        trace.byte(1, 0x41, rw=1)
+    result = decode(trace)
+    assert result.returncode == 3 and "R/W is stuck high" in result.inconclusive
+
+
+def test_polling_without_rw_is_named_and_not_blamed(decode):
+    trace = four_wire().initialise(after_clear=2 * US)
+    for status in [0x80] * 20 + [0x00]:
+        trace.byte(0, status, rw=1, wait=2 * US)
+    capture = trace.text("a").vcd(1, lambda name: name.replace("RW", "WR"))
+    result = decode(capture)
+    assert result.returncode == 3 and "look like busy-flag reads" in result.inconclusive
+    assert "unused signals, add --signal rw=NAME: WR\n" in result.notes
+    assert_clean(decode(capture, "--signal", "rw=WR"), "a")
+
+
+def test_polling_a_graphic_module_without_rw_is_named(decode):
+    trace = Trace(["RS", "E", *DATA]).set(US)
+    trace.pulse(0, 0x3F)
+    for _ in range(4):
+        trace.pulse(0, 0x00, rw=1)
+        trace.pulse(1, 0x81)
+    assert "busy-flag reads" in decode(trace, model="nt7108").inconclusive
+
+
+@pytest.mark.parametrize("wait, noted", [(2 * MS, True), (16 * MS, False)])
+def test_an_early_start_is_noted_when_power_on_is_stated(decode, wait, noted):
+    trace = Trace(["RS", "E", *DATA]).set(wait)
+    trace.pulse(0, 0x38)
+    result = decode(trace, "--start", "power-on")
+    assert (result.returncode, "st7066u.init.wait" in result.notes) == (0, noted)
+
+
+@pytest.mark.parametrize("model", ["cfa634", "cfa635"])
+def test_a_serial_model_refuses_an_analysers_file(decode, tmp_path, model):
+    write_session(tmp_path / "capture", 2, 1, 4096)
+    for content in None, SIMULATED, SIMULATED.encode("utf-16"):
+        result = decode(content, model=model)
+        assert result.returncode == 2
+        assert "export the decoded UART bytes" in result.stderr
+    forced = lcdspec(
+        "decode", "--model", model, tmp_path / "capture", "--format", "raw"
+    )
+    assert forced.returncode < 2 and "Format: raw" in forced.stdout
 
 
 def test_a_spike_is_a_finding_but_no_transfer(decode):

@@ -49,6 +49,16 @@ inline constexpr int kTimingRuleCount = 7;
 // The last part of its requirement id: "pulse-width".
 std::string_view to_string(TimingRule rule);
 
+// The signs that a recording may have lost pulses of E between its samples.
+struct SamplingTally {
+  std::uint64_t narrow_pulses = 0;  // high for one sample
+  std::uint64_t wider_pulses = 0;
+  std::uint64_t narrow_gaps = 0;    // low for one sample, where a lawful gap can be shorter
+  std::uint64_t merged_pulses = 0;  // lawful only if they are two, with a gap that was lost
+
+  bool operator==(const SamplingTally&) const = default;
+};
+
 // A value. The offsets of its findings count the cycles that it has given out.
 class BusMonitor {
  public:
@@ -75,6 +85,8 @@ class BusMonitor {
   // Writes whose data changed in the very sample in which E fell.
   std::uint64_t doubtful_writes() const { return doubtful_writes_; }
 
+  const SamplingTally& sampling() const { return sampling_; }
+
   bool operator==(const BusMonitor&) const = default;
 
  private:
@@ -84,6 +96,9 @@ class BusMonitor {
   void check_pulse(Duration at, const BusCycle& cycle, Listener& listener, std::uint8_t data_lines);
   void check_holds(Duration at, std::uint16_t changed, Listener& listener);
   void check(TimingRule rule, Moment from, Moment to, Listener& listener);
+  void tally_sampling(Duration at);
+  bool can_lose_a_gap() const;
+  bool may_be_two_pulses(Duration at) const;
   void watch_for_floating(Duration at);
   bool is_spike(Duration at) const;
   std::uint16_t address_pins() const;
@@ -102,6 +117,7 @@ class BusMonitor {
   std::uint64_t cycles_ = 0;
   std::uint64_t doubtful_writes_ = 0;
   std::array<std::uint64_t, kTimingRuleCount> open_{};
+  SamplingTally sampling_;
 };
 
 }  // namespace lcdspec
