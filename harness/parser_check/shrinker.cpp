@@ -99,6 +99,10 @@ class StreamShrinker {
   }
 
   bool simplify(std::size_t offset, const Packet& original) {
+    // A packet that the parser rejects is only noise to it.
+    if (accept(best_.replaced(offset, original.wire().size(), Bytes{kFillerByte}))) {
+      return true;
+    }
     Packet packet = original;
     const auto become = [&](const Packet& simpler) {
       if (simpler != packet &&

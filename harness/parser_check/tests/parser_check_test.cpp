@@ -158,6 +158,14 @@ TEST(Shrinker, NoiseThatOnlyTakesRoomBecomesFiller) {
             "FF FF 77 FF FF");
 }
 
+TEST(Shrinker, PacketThatActsAsNoiseBecomesOneByteOfFiller) {
+  const auto fails = [](const SplitStream& stream) {
+    return stream.bytes.front() != 0x46 && hex(stream.bytes).ends_with("46 00 F1 1D");
+  };
+  const SplitStream stream{from_hex("06 00 97 5B 46 00 F1 1D")};
+  EXPECT_EQ(hex(shrink_stream(stream, fails, [] { return false; }).bytes), "FF 46 00 F1 1D");
+}
+
 TEST(Trial, PacketBehindAPlausibleHeaderIsLateNotLost) {
   FilteredDecoder parser([](const Frame&) { return true; });
   EXPECT_FALSE(run_trial(parser, {from_hex("40 16 46 00 F1 1D")}, {}));
