@@ -71,7 +71,7 @@ def timed(*command: str | Path) -> tuple[float, int]:
 
 def suite(lcdspec: Path, folder: Path) -> None:
     seconds, status = timed(lcdspec, "run")
-    show("Suite on the built-in models", f"{seconds:.2f} s, status {status}", "1 s")
+    show("Suite on the built-in models", f"{seconds:.2f} s, exit {status}", "1 s")
     link, recording = folder / "lcd", folder / "recording"
     options: list[str | Path] = ["--link", link, "--record", recording]
     emulator = subprocess.Popen(
@@ -89,7 +89,7 @@ def suite(lcdspec: Path, folder: Path) -> None:
     least = protocol_time(recording)
     show(
         "CFA635 suite over a pty",
-        f"{seconds / least:.2f}x ({seconds:.1f} against {least:.1f} s), status {status}",
+        f"{seconds / least:.2f}x ({seconds:.1f} against {least:.1f} s), exit {status}",
         "1.2x, 30 s",
     )
 

@@ -161,9 +161,9 @@ class Explorer {
       }
     }
     const Script script = with_fewest_checks(*writer_->write(moves));
-    // If many commands are still needed, it may be their number that matters.
-    constexpr std::size_t kFewMoves = 3;
-    const bool repeats = (moves.size() > kFewMoves && fails_in_a_loop(moves)) ||
+    // If trouble on the line needs more than one command, it may be their number that matters.
+    const bool may_be_intermittent = of_the_line_ && moves.size() + script.checks.size() > 1;
+    const bool repeats = (may_be_intermittent && fails_in_a_loop(moves)) ||
                          (fails(script) && fails(script) && fails(script)) ||
                          fails_in_a_loop(moves);
     outcome_.difference->repeats = repeats;

@@ -26,7 +26,6 @@ class CaseRecord {
   void conclude();
 
  private:
-  
   CaseResult& result_;
   const Step* step_ = nullptr;
   std::string unobserved_;

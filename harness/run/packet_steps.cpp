@@ -14,6 +14,14 @@ std::string answer_text(const std::optional<Answer>& answer) {
   return answer ? describe(answer->packet) : "silence";
 }
 
+// An answer with another code belongs to some other command.
+Mismatch wrong_answer(const std::string& expected, const Packet& answer, std::uint8_t code) {
+  return {answer.code() == code ? Mismatch::Kind::wrong : Mismatch::Kind::stray,
+          "reply",
+          {expected},
+          {describe(answer)}};
+}
+
 std::string pattern_packet_text(std::uint8_t type, const Pattern& data) {
   return fmt::format("{}{}{}", describe(Packet(type)), data.text().empty() ? "" : " ", data.text());
 }
@@ -33,7 +41,7 @@ void PacketSteps::operator()(const step::SendCommand& step) {
   const std::string expected = "a normal reply to " + describe(step.packet);
   last_ = channel_.require(channel_.next_answer(true), expected);
   if (last_->packet.type() != type_of(PacketKind::reply, step.packet.code())) {
-    throw Mismatch(Mismatch::Kind::wrong, "reply", {expected}, {answer_text(last_)});
+    throw wrong_answer(expected, last_->packet, step.packet.code());
   }
   record_.observed();
 }
@@ -69,7 +77,7 @@ void PacketSteps::operator()(const step::ExpectAnswer& step) {
                          ? packet.code() == code && packet.kind() != PacketKind::command
                          : packet.type() == type && step.data.matches(packet.data());
   if (!holds) {
-    throw Mismatch(Mismatch::Kind::wrong, "reply", {expected}, {describe(packet)});
+    throw wrong_answer(expected, packet, code);
   }
   step.kind == Kind::any ? record_.note(fmt::format("answer to command {}", code), describe(packet))
                          : record_.observed();

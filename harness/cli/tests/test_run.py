@@ -83,6 +83,10 @@ def test_a_changed_sample_fails(scenario, text, old, new):
     assert verdicts(scenario(text.replace(old, new))) == (1, ["fail"])
 
 
+BAR = "send 12 00 FF 00 01 07 00"
+DOT = "send 12 00 80 00 00 01 00"
+SHIFT = "send 1E 02 1F 1E 02 82"
+
 TRUE_AND_FALSE = [
     ("635", "command 0x0B 14 00", "expect error", "expect ack"),
     ("635", "command 0x0B 13 00", "expect ack", "expect error"),
@@ -100,12 +104,12 @@ TRUE_AND_FALSE = [
     ("634", 'send "ab" 02', "expect screen blank", 'expect text 0 0 "ab"'),
     ("634", 'send "ab" 02', "expect codes 1 0 62", "expect display on"),
     ("634", "send 05", "expect cursor style underline", "expect cursor style none"),
-    ("634", "send 12 00 FF 00 01 07 00", "expect lit 0 0 7 8", "expect lit 0 0 8 8"),
-    ("634", "send 12 00 FF 00 01 07 00", "expect drawn 6 0 6 8", "expect unlit 6 0 6 8"),
-    ("634", "send 12 00 80 00 00 01 00", "expect pixels 0 0\n|#?|", "expect pixels 0 0\n|##|"),
+    ("634", BAR, "expect lit 0 0 7 8", "expect lit 0 0 8 8"),
+    ("634", BAR, "expect drawn 6 0 6 8", "expect unlit 6 0 6 8"),
+    ("634", DOT, "expect pixels 0 0\n|#?|", "expect pixels 0 0\n|##|"),
     ("634", "send 16 01 02 10", "expect marquee 1 2 16", "expect marquee off"),
-    ("634", "send 1E 02 1F 1E 02 82", "expect shift 0 2", "expect shift 0 0"),
-    ("634", "send 12 00 FF 00 00 06 00 1E 02 1F 1E 02 82", "expect lit 0 0 4 8", "expect lit 0 0 5 8"),  # noqa: E501
+    ("634", SHIFT, "expect shift 0 2", "expect shift 0 0"),
+    ("634", f"{BAR}\n{SHIFT}", "expect lit 0 0 5 8", "expect lit 0 0 6 8"),
     ("634", "send 0F 65", "expect finding cfa63x.contrast.range", "expect no findings"),
 ]  # fmt: skip
 
