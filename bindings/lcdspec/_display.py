@@ -36,7 +36,7 @@ class Display(ABC):
     @property
     def codes(self) -> list[bytes]:
         """The controller's codes by row, whether or not the display is on."""
-        return self._see_characters("screen").codes
+        return self._see_characters("codes").codes
 
     @property
     def glyphs(self) -> list[bytes]:

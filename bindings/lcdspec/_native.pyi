@@ -111,6 +111,7 @@ class Emulator(metaclass=_Pybind11Type):
     def stop(self) -> None: ...
 
 class Options(metaclass=_Pybind11Type):
+    thorough: bool
     def __init__(
         self,
         model: str,

@@ -26,12 +26,14 @@ def run(
     timeout_scale: float = 1,
     fault: str | None = None,
     known: Path | None = None,
+    thorough: bool = False,
 ) -> RunResult:
     """Runs scenarios as `lcdspec run` does; with none, the built-in suite.
 
     Each of `scenarios` is a file, a folder, or the start of the ids of built-in cases.
     `text` is a scenario itself, `only` narrows the choice by the starts of ids, and
-    `known` is a file of known deviations. The other arguments are those of `Device`.
+    `known` is a file of known deviations. With `thorough` a port also gets the long
+    cases. The other arguments are those of `Device`.
 
     Trouble at the bench raises nothing: it is in the result's `stopped`.
     """
@@ -46,6 +48,7 @@ def run(
         fault=fault,
         known=known,
     )
+    options.thorough = thorough
     return select(scenarios, text, only).run(options)
 
 

@@ -176,6 +176,7 @@ void add_commands(py::class_<Driver>& driver) {
 
 void add_devices(py::module_& module) {
   py::class_<RunOptions>(module, "Options")
+      .def_readwrite("thorough", &RunOptions::thorough)
       .def(py::init(&make_options))
       .def("model", [](const RunOptions& options) {
         return options.model != nullptr ? std::optional(options.model->name) : std::nullopt;

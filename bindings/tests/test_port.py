@@ -53,6 +53,23 @@ def test_a_rig_sees_and_presses(emulator, rig_for):
             lcd.press("left")
 
 
+def test_read_back_is_not_taken_for_a_hidden_glass(emulator):
+    with Device("cfa635", emulator.port, **PATIENT) as lcd:
+        lcd.write_text(0, 0, "abc")
+        lcd.write_controller("control", 0x08)
+        assert lcd.codes[0].startswith(b"abc")
+        with pytest.raises(Unobservable):
+            lcd.rows
+
+
+def test_a_thorough_case_runs_only_when_asked(emulator):
+    options = dict(
+        text="model 635\ncase a\ntag thorough\ncommand 6", port=emulator.port
+    )
+    assert not lcdspec.run(**options, **PATIENT).ok
+    assert lcdspec.run(**options, **PATIENT, thorough=True).ok
+
+
 def test_a_rig_that_sees_a_part_vouches_for_no_more():
     rig = """echo '{"contrast": 7}' #"""
     with Emulator("cfa634") as emulator, Device("634", emulator.port, rig=rig) as lcd:

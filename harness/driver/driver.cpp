@@ -88,13 +88,14 @@ void Driver::wait(double seconds) {
 }
 
 DisplayState Driver::see(const std::string& aspect) {
-  constexpr std::array<std::string_view, 9> kNames{"screen",    "glyphs",           "visibility",
-                                                   "cursor",    "cursor style",     "contrast",
-                                                   "backlight", "keypad backlight", "leds"};
+  constexpr std::array<std::string_view, 10> kNames{
+      "screen",       "codes",    "glyphs",    "visibility",       "cursor",
+      "cursor style", "contrast", "backlight", "keypad backlight", "leds"};
   constexpr std::array kAspects{
-      Aspect::codes,           Aspect::glyphs,           Aspect::display_on,
-      Aspect::cursor_position, Aspect::cursor_style,     Aspect::contrast,
-      Aspect::backlight,       Aspect::keypad_backlight, Aspect::leds};
+      Aspect::codes,      Aspect::codes,           Aspect::glyphs,
+      Aspect::display_on, Aspect::cursor_position, Aspect::cursor_style,
+      Aspect::contrast,   Aspect::backlight,       Aspect::keypad_backlight,
+      Aspect::leds};
   const Aspect wanted = kAspects.at(choice_among("an aspect", aspect, kNames));
   if ((wanted == Aspect::leds || wanted == Aspect::keypad_backlight) &&
       session().model().protocol != Protocol::packets) {
@@ -102,7 +103,7 @@ DisplayState Driver::see(const std::string& aspect) {
   }
   Viewer viewer(session());
   const Observation* seen = viewer.see(wanted);
-  if (seen == nullptr) {
+  if (seen == nullptr || (aspect == "screen" && !viewer.can_see_glass())) {
     give_up_on("see the " + aspect);
   }
   return seen->state;

@@ -161,8 +161,9 @@ class Explorer {
       }
     }
     const Script script = with_fewest_checks(*writer_->write(moves));
-    // If trouble on the line needs more than one command, it may be their number that matters.
-    const bool may_be_intermittent = of_the_line_ && moves.size() + script.checks.size() > 1;
+    // Where no one check or command will do, it may be the number of commands that matters.
+    const bool may_be_intermittent =
+        script.checks.size() > 1 || (of_the_line_ && moves.size() + script.checks.size() > 1);
     const bool repeats = (may_be_intermittent && fails_in_a_loop(moves)) ||
                          (fails(script) && fails(script) && fails(script)) ||
                          fails_in_a_loop(moves);
@@ -186,6 +187,7 @@ class Explorer {
     if (session_.model().protocol != Protocol::packets) {
       return false;
     }
+    of_the_line_ = true;
     std::vector<Move> candidates{moves};
     const Packet ping(cfa635::kPing);
     candidates.emplace_back(ping.wire().begin(), ping.wire().end());

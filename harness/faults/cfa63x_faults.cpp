@@ -99,7 +99,7 @@ std::vector<Row> wrap_faults() {
   };
 }
 
-template <char arrow>
+template <std::uint8_t arrow>
 bool is_arrow(const Input& in) {
   return in.bytes.size() == 3 && in.bytes[2] == arrow;
 }

@@ -23,6 +23,7 @@ std::string glyph_lines(const DisplayState& state) {
 
 std::string led_levels(const DisplayState& state) {
   std::vector<std::string> levels;
+  levels.reserve(state.leds.size());
   for (const Led& led : state.leds) {
     levels.push_back(fmt::format("LED {}: green {}, red {}", levels.size(), led.green, led.red));
   }

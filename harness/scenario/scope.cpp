@@ -126,6 +126,7 @@ class Scope::Evaluator {
     const auto found = scope_.values_.find(lower_case(name));
     if (found == scope_.values_.end()) {
       std::vector<std::string_view> names;
+      names.reserve(scope_.values_.size());
       for (const auto& [known, value] : scope_.values_) {
         names.emplace_back(known);
       }

@@ -136,7 +136,7 @@ void Cfa63x::Interpreter::draw_bar() {
   }
   const std::span<std::uint8_t> area =
       controller_.row(parameters_[5]).subspan(parameters_[2], parameters_[3] - parameters_[2] + 1);
-  const int length = static_cast<std::int8_t>(parameters_[4]);
+  const int length = parameters_[4] < 128 ? parameters_[4] : parameters_[4] - 256;
   if (std::abs(length) > std::ssize(area) * Ks0073::kCellWidth) {
     const bool fits_a_row = std::abs(length) <= controller_.columns() * Ks0073::kCellWidth;
     reject(fits_a_row ? "cfa63x.bar.overrun" : kRule,
@@ -213,7 +213,7 @@ void Cfa63x::Interpreter::follow_arrow() {
                          "the arrows, ESC [ A to ESC [ D"));
   }
   mark_if_off_edge();
-  const auto is = [this](char arrow) { return parameters_[1] == arrow ? 1 : 0; };
+  const auto is = [this](std::uint8_t arrow) { return parameters_[1] == arrow ? 1 : 0; };
   module_.move_to(std::clamp(settings_.column + is('C') - is('D'), 0,
                              std::max(last_column(), settings_.column)),
                   std::clamp(settings_.row + is('B') - is('A'), 0, last_row()));

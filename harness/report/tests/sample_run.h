@@ -58,7 +58,7 @@ inline RunResult run_full_of(const std::string& text) {
   run.stopped = text;
   for (const Verdict verdict : kVerdicts) {
     const Exhibit words{text};
-    const Exhibit picture{"|" + text + "|\n|" + text, std::nullopt};
+    const Exhibit picture{("|" + text).append("|\n|").append(text), std::nullopt};
     const Exhibit screen{text, sample_screen("<b>&\"'")};
     for (const Exhibit& exhibit : {words, picture, screen}) {
       const Failure failure{1, text, text, text, exhibit, exhibit, {{{}, true, {0x1B}, text}}};
