@@ -38,6 +38,7 @@ def call(folder, *command):
     """Runs a command that sees nothing of the build folder."""
     environment = {
         "CMAKE_ARGS": "-DCMAKE_BUILD_TYPE=None",
+        "CXX": shutil.which("clang++-16") or "c++",  # twice as quick as g++
         "CMAKE_CXX_COMPILER_LAUNCHER": shutil.which("ccache") or "",
         **{k: v for k, v in os.environ.items() if k != "PYTHONPATH"},
         # Both copies of the source lie under this, so that they compile alike.

@@ -14,6 +14,19 @@ constexpr Duration kBootAllowance = std::chrono::seconds(1);
 constexpr Duration kBusyMargin = std::chrono::milliseconds(100);
 constexpr Duration kSilenceTime = std::chrono::milliseconds(250);
 
+// How long after the last byte the module starts on it, and how long it is busy then.
+struct Backlog {
+  Duration queued{};
+  Duration last_command{};
+};
+
+Backlog backlog_of(Cfa63x shadow) {
+  const Duration sent = shadow.now();
+  Listener ignored;
+  shadow.drain(ignored);
+  return {shadow.now() - sent, shadow.busy_time_left()};
+}
+
 }  // namespace
 
 Cfa63xSession::Cfa63xSession(Link& link, Rig* rig, const SessionOptions& options)
@@ -63,22 +76,15 @@ void Cfa63xSession::note_power_cycle() {
 }
 
 void Cfa63xSession::wait_until_taken_in() {
-  Cfa63x shadow = *wire().watch().shadow();
-  const Duration sent = shadow.now();
-  Listener ignored;
-  shadow.drain(ignored);
-  link().wait_until(link().sent_at() + (shadow.now() - sent));
+  link().wait_until(link().sent_at() + backlog_of(*wire().watch().shadow()).queued);
 }
 
 void Cfa63xSession::wait_until_idle() {
   if (booting_) {
     return await_boot();
   }
-  Cfa63x shadow = *wire().watch().shadow();
-  const Duration sent = shadow.now();
-  Listener ignored;
-  shadow.drain(ignored);
-  const Duration busy = shadow.now() - sent + shadow.busy_time_left();
+  const Backlog backlog = backlog_of(*wire().watch().shadow());
+  const Duration busy = backlog.queued + backlog.last_command;
   link().wait_until(link().sent_at() + busy + std::min(busy * 2, scaled(kBusyMargin)));
 }
 
