@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "fuzz/support/logic_properties.h"
+#include "harness/support/text.h"
 
 namespace lcdspec::fuzz {
 namespace {
@@ -52,7 +53,11 @@ void check_sigrok(ByteSpan input) {
   const ByteSpan samples = input.subspan(std::min(metadata.size() + 1, input.size()));
   const OpenLogicCapture whole = session_in(packed(metadata, samples, 0));
   const std::optional<LogicChanges> changes = changes_of(whole);
-  if (changes) {
+  // To metadata that names "logic", the member logic-1 is itself the first chunk.
+  const bool names_the_member =
+      std::ranges::none_of(split(as_text(metadata), '\n'),
+                           [](std::string_view line) { return trimmed(line).ends_with("logic"); });
+  if (changes && names_the_member) {
     require(changes_of(session_in(packed(metadata, samples, samples.size() / 3 + 1))) == changes,
             "chunks make no difference");
     require_decoded_or_refused(whole);

@@ -102,11 +102,12 @@ bool is_echo(ByteSpan bytes) {
 
 bool is_spelt_bytes(ByteSpan bytes) {
   const auto is_digit = [](std::uint8_t byte) { return byte >= '0' && byte <= '9'; };
+  const auto opens_escape = [](std::uint8_t first, std::uint8_t second) {
+    return first == '\\' && (second == 'x' || second == '0');
+  };
   const bool has_escape = std::ranges::count(bytes, '\\') >= 2;
   return bytes.size() >= 8 && std::ranges::count_if(bytes, is_digit) >= 3 &&
-         (has_escape ? std::ranges::search(bytes, bytes_of("\\x")).size() +
-                               std::ranges::search(bytes, bytes_of("\\0")).size() >
-                           0
+         (has_escape ? std::ranges::adjacent_find(bytes, opens_escape) != bytes.end()
                      : holds_only(bytes, "0123456789abcdefABCDEFxX$,-[]{} \r\n"));
 }
 

@@ -113,7 +113,8 @@ class DeliveryAudit {
     }
     const Packet packet(delivery.type, delivery.data());
     const ByteSpan body = packet.wire().first(packet.wire().size() - 2);
-    const std::size_t offset = std::ranges::search(stream_, body).begin() - stream_.begin();
+    const std::size_t offset =
+        std::search(stream_.begin(), stream_.end(), body.begin(), body.end()) - stream_.begin();
     if (offset + packet.wire().size() > stream_.size()) {
       return "the stream holds no such packet";
     }

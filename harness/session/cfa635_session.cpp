@@ -38,7 +38,9 @@ void Cfa635Session::make_contact() {
     return;
   }
   const Bytes& heard = channel_.unrecognised();
-  const auto holds = [&](const Bytes& part) { return !std::ranges::search(heard, part).empty(); };
+  const auto holds = [&](const Bytes& part) {
+    return std::search(heard.begin(), heard.end(), part.begin(), part.end()) != heard.end();
+  };
   const std::string start = hex(ByteSpan(heard).first(std::min<std::size_t>(heard.size(), 16)));
   if (holds({type_of(PacketKind::reply, cfa635::kReadStatus), cfa635::kStatusSize}) ||
       holds({cfa635::kReadStatus, cfa635::kStatusSize})) {
