@@ -36,12 +36,10 @@ void expect_found_and_saved(std::string_view model, std::string_view fault,
 }
 
 TEST(Explore, FindsTheWireVisibleFaultsOfTheCfa635) {
-  // Explore never checks where a bare data write lands.
-  const std::set<std::string_view> out_of_reach{"clear-leaves-cursor", "cursor-unmoved"};
   int found = 0;
   for (const FaultInfo& fault : all_faults()) {
     if (fault.applies_to(find_model("cfa635")) && !fault.lawful && fault.wire_visible &&
-        !fault.needs_writes && !out_of_reach.contains(fault.name)) {
+        !fault.needs_writes) {
       expect_found_and_saved("cfa635", fault.name);
       ++found;
     }
